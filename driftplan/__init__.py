@@ -1,0 +1,39 @@
+"""Plan the cheapest rendezvous over hundreds to thousands of revolutions.
+
+The names in `__all__` are the public interface. Every submodule is private and may change.
+"""
+
+from importlib import import_module
+from typing import Any
+
+# Loaded on first use, so that importing the package costs nothing.
+_EXPORTS = {
+    "api.loading": ("load", "load_orbit", "load_orbits", "load_plan", "cases"),
+    "api.planning": ("solve", "formulate", "verify"),
+    "api.saving": ("save",),
+    "api.sweeping": ("sweep", "load_sweep"),
+    "api.fleet": ("estimate", "matrix", "assign"),
+    "api.executing": ("burn", "disperse", "replan"),
+    "api.orbit_design": ("phase", "separation", "repeat_track"),
+    "errors": ("DriftplanError", "InputError", "InfeasibleError", "SolverError"),
+    "problems.rendezvous": ("Problem", "Transfer"),
+    "problems.plan": ("Plan", "Burn"),
+    "propagation.bodies": ("Body",),
+    "propagation.craft": ("Craft",),
+    "propagation.epochs": ("Epoch",),
+    "propagation.forces": ("Forces",),
+    "propagation.orbits": ("Orbit", "MeanElements", "OsculatingState"),
+    "propagation.propagators": ("propagate",),
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'driftplan' has no attribute {name!r}")
+    return getattr(import_module(f"driftplan.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,73 @@
+"""Saving any result in the format that a file's extension names."""
+
+import json
+import os
+from collections.abc import Callable, Iterable
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from driftplan.errors import InputError
+from driftplan.formats import atomic
+
+# For each kind of result, the function behind each extension. They are named, not imported, because plotting
+# and CCSDS libraries are slow to load. "plot" serves .png and .svg. Every result has `to_dict` for .json.
+_WRITERS = {
+    "Plan": {
+        ".csv": "formats.burn_table:to_csv", ".opm": "formats.opm_out:to_opm", ".oem": "formats.oem_out:to_oem",
+        ".html": "report.page:plan_page", "plot": "report.plan_plots:plot_plan",
+    },
+    "Sweep": {
+        ".csv": "formats.sweep_file:to_csv", ".html": "report.page:sweep_page", "plot": "report.sweep_plot:plot_sweep",
+    },
+    "Dispersion": {".html": "report.page:dispersion_page", "plot": "report.dispersion_plot:plot_dispersion"},
+    "BurnSimulation": {"plot": "report.burn_plot:plot_burn"},
+    "Phasing": {"plot": "report.phasing_plot:plot_phasing"},
+    "Separation": {"plot": "report.separation_plot:plot_separation"},
+    "RepeatTrack": {"plot": "report.repeat_track_plot:plot_repeat_track"},
+    "CostMatrix": {".csv": "formats.fleet_tables:matrix_csv", "plot": "report.matrix_plot:plot_matrix"},
+    "Assignment": {".csv": "formats.fleet_tables:assignment_csv"},
+    "Verification": {},
+}
+
+
+def save(result: Any, *paths: str | os.PathLike[str]) -> None:
+    """Write a plan, a sweep or any other result to each path, in the format that its extension names.
+
+    Nothing is written unless every format can be made, and no file is ever left half-written.
+    """
+    kind, files = type(result).__name__, [Path(path) for path in paths]
+    if kind not in _WRITERS:
+        raise InputError(f"a {kind} cannot be saved; save a result such as a Plan or a Sweep")
+    check_outputs(kind, files)
+    for path, content in [(path, _content(result, kind, path.suffix.lower())) for path in files]:
+        atomic.write(path, content)
+
+
+def check_outputs(kind: str, paths: Iterable[Path]) -> None:
+    """Refuse, before any work is done, a path that a result of this class could not be saved to."""
+    known = [".json", *(e for key in _WRITERS[kind] for e in ((".png", ".svg") if key == "plot" else (key,)))]
+    for path in paths:
+        if path.suffix.lower() not in known:
+            raise InputError(f"cannot write {path}: the extension must be one of {', '.join(known)}")
+        atomic.check_writable(path)
+
+
+def json_text(result: Any) -> str:
+    """A result as JSON, at full precision."""
+    return json.dumps(result.to_dict(), indent=2, allow_nan=False) + "\n"
+
+
+def _content(result: Any, kind: str, extension: str) -> str | bytes:
+    if extension == ".json":
+        return json_text(result)
+    if extension in (".png", ".svg"):
+        from driftplan.report.figures import render
+
+        return render(_function(_WRITERS[kind]["plot"])(result), extension)
+    return str(_function(_WRITERS[kind][extension])(result))
+
+
+def _function(name: str) -> Callable[[Any], Any]:
+    module, function = name.split(":")
+    return getattr(import_module(f"driftplan.{module}"), function)

@@ -1,0 +1,57 @@
+"""The `driftplan` command. Each subcommand is the function `command` of the module with its name."""
+
+import os
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from driftplan.cli.common import printable
+from driftplan.errors import DriftplanError
+
+_COMMANDS = (
+    "solve", "sweep", "verify", "cases", "replan", "disperse", "burn", "matrix", "assign", "phase", "separation",
+    "repeat-track",
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"driftplan {version('driftplan')}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")] = False,
+) -> None:
+    """Plan the cheapest rendezvous over hundreds to thousands of revolutions. Try: driftplan solve globalstar"""
+
+
+def _application() -> typer.Typer:
+    app = typer.Typer(
+        no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_options)
+    for name in _COMMANDS:
+        module = f"{__name__}.{name.replace('-', '_')}"
+        if find_spec(module):
+            app.command(name)(import_module(module).command)
+    return app
+
+
+def main() -> None:
+    """Run the command line, and turn driftplan's errors into a message and an exit code."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are tiny, and idle threads slow the start
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        _application()(prog_name="driftplan")
+    except DriftplanError as error:
+        print(f"error: {printable(str(error))}", file=sys.stderr)
+        sys.exit(error.exit_code)

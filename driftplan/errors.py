@@ -1,0 +1,62 @@
+"""The errors that driftplan raises, and the checks on numbers that raise them."""
+
+import math
+from numbers import Real
+
+
+class DriftplanError(Exception):
+    """Base of every error that driftplan raises."""
+
+    exit_code = 1
+
+
+class InputError(DriftplanError, ValueError):
+    """The input is wrong. The message names the key and its value."""
+
+    exit_code = 2
+
+
+class InfeasibleError(DriftplanError):
+    """The input is sound but has no answer. The message names the limit in the way and what to relax."""
+
+    exit_code = 3
+
+
+class SolverError(DriftplanError):
+    """An iteration did not converge, or a plan failed its verification."""
+
+
+def number(
+    key: str, value: object, *, above: float | None = None, least: float | None = None, most: float | None = None
+) -> float:
+    """Return `value` as a finite float within the bounds, or raise an InputError that names `key`."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{key} = {value!r} is not a number")
+    try:
+        result = float(value)
+    except OverflowError:
+        result = math.inf
+    if not math.isfinite(result):
+        raise InputError(f"{key} = {result} is not a finite number")
+    if above is not None and result <= above:
+        raise InputError(f"{key} = {value} must be above {above:g}")
+    if least is not None and result < least:
+        raise InputError(f"{key} = {value} must be at least {least:g}")
+    if most is not None and result > most:
+        raise InputError(f"{key} = {value} is over the limit of {most:,.10g}")
+    return result
+
+
+def whole_number(key: str, value: object, *, least: int | None = None, most: int | None = None) -> int:
+    """Return `value` as an integer within the bounds, or raise an InputError that names `key`."""
+    result = number(key, value, least=least, most=most)
+    if not result.is_integer():
+        raise InputError(f"{key} = {value} must be a whole number")
+    return int(result)
+
+
+def set_number(instance: object, key: str, **bounds: float) -> None:
+    """Check one field of a frozen dataclass with `number` and store it as a float. None is left alone."""
+    value = getattr(instance, key)
+    if value is not None:
+        object.__setattr__(instance, key, number(key, value, **bounds))

@@ -1,0 +1,1 @@
+"""Real burns, their errors and the corrections. Private."""

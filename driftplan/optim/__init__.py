@@ -1,0 +1,1 @@
+"""The search, the Pyomo model, Ipopt and the terminal iteration. Private."""

@@ -1,0 +1,177 @@
+"""The answer to a rendezvous problem."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from driftplan.problems.rendezvous import Problem
+from driftplan.propagation.bodies import Body
+from driftplan.propagation.epochs import Epoch
+from driftplan.propagation.orbits import OsculatingState, Vector
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Burn:
+    """One burn, `t_s` after the start. `dv_m_s` is in the planning frame.
+
+    `dv_rtn_m_s` is its radial, along-track and normal parts. `revolution` counts the chaser's revolutions from 1,
+    and `latitude_argument_deg` is the angle from the ascending node. `duration_s` is zero for an impulse.
+    """
+
+    t_s: float
+    dv_m_s: Vector
+    dv_rtn_m_s: Vector
+    revolution: int
+    latitude_argument_deg: float
+    altitude_km: float
+    duration_s: float = 0.0
+    propellant_kg: float | None = None
+
+    @property
+    def magnitude_m_s(self) -> float:
+        """The size of the burn."""
+        return math.hypot(*self.dv_m_s)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DriftOrbit:
+    """Mean elements at the start of the longest coast. `altitude_km` is the semi-major axis less the radius."""
+
+    altitude_km: float
+    e: float
+    i_deg: float
+    duration_days: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Primer:
+    """The primer vector's magnitude: its peak, and its greatest value in each of the revolutions sampled.
+
+    A peak of 1 is a necessary condition for the cheapest plan with this revolution difference and way round.
+    It shows nothing if `active_limits` names any limit.
+    """
+
+    peak: float
+    peak_t_s: float
+    active_limits: tuple[str, ...]
+    t_s: tuple[float, ...]
+    magnitude: tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Alternative:
+    """Another revolution difference or way round that was tried. Its cost is the mean model's; it was not flown."""
+
+    revolution_difference: int
+    way_round: int
+    total_dv_m_s: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Burns that have been flown on the numerical propagator, and the miss that the flight gave.
+
+    `problem` is the problem solved, with both orbits as the states that were flown. The chaser gains the phase
+    gap plus `revolution_difference` turns on the target, and its node gains the node gap plus `way_round` turns;
+    both gaps are target less chaser, within ±180°. `direct_dv_m_s` is the cost of turning the plane at the start.
+    """
+
+    problem: Problem
+    method: str
+    duration_s: float
+    revolutions: float
+    revolution_difference: int
+    way_round: int
+    burns: tuple[Burn, ...]
+    miss_m: float
+    miss_m_s: float
+    lowest_altitude_km: float
+    highest_altitude_km: float
+    direct_dv_m_s: float
+    drift_orbit: DriftOrbit
+    primer: Primer | None = None
+    runners_up: tuple[Alternative, ...] = ()
+    finite_burn_loss_m_s: float | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def body(self) -> Body:
+        """The central body, with the zonals that were used."""
+        return self.problem.body
+
+    @property
+    def epoch(self) -> Epoch | None:
+        """The start, if the problem has a date."""
+        return self.problem.epoch
+
+    @property
+    def chaser_initial(self) -> OsculatingState:
+        """The chaser at the start."""
+        return self.problem.chaser.osculating()
+
+    @property
+    def target_initial(self) -> OsculatingState:
+        """The target at the start."""
+        return self.problem.target.osculating()
+
+    @property
+    def total_dv_m_s(self) -> float:
+        """Sum of the burns' sizes."""
+        return math.fsum(burn.magnitude_m_s for burn in self.burns)
+
+    @property
+    def in_plane_dv_m_s(self) -> float:
+        """Sum over the burns of the size of the radial and along-track part."""
+        return math.fsum(math.hypot(*burn.dv_rtn_m_s[:2]) for burn in self.burns)
+
+    @property
+    def out_of_plane_dv_m_s(self) -> float:
+        """Sum over the burns of the size of the normal part."""
+        return math.fsum(abs(burn.dv_rtn_m_s[2]) for burn in self.burns)
+
+    @property
+    def propellant_kg(self) -> float | None:
+        """Propellant for all burns, if the chaser's mass and specific impulse are known."""
+        craft = self.problem.chaser.craft
+        return math.fsum(burn.propellant_kg or 0.0 for burn in self.burns) if craft.mass_kg and craft.isp_s else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan file's content, as plain JSON values."""
+        problem = self.problem
+        content = {
+            "format": FORMAT,
+            "name": problem.name,
+            "method": self.method,
+            "body": asdict(self.body),
+            "epoch": None if self.epoch is None else str(self.epoch),
+            "forces": asdict(problem.forces),
+            "transfer": asdict(problem.transfer),
+        }
+        for role, state in (("chaser", self.chaser_initial), ("target", self.target_initial)):
+            content[role] = asdict(state.craft)
+            content[f"{role}_initial"] = {"r_km": state.r_km, "v_km_s": state.v_km_s}
+        content |= {key: getattr(self, key) for key in _FIGURES}
+        content |= {
+            "drift_orbit": asdict(self.drift_orbit),
+            "burns": [asdict(burn) for burn in self.burns],
+            "primer": self.primer and asdict(self.primer),
+            "runners_up": [asdict(other) for other in self.runners_up],
+            "warnings": self.warnings,
+        }
+        return dict(plain(content))
+
+
+_FIGURES = (
+    "duration_s", "revolutions", "revolution_difference", "way_round", "total_dv_m_s", "in_plane_dv_m_s",
+    "out_of_plane_dv_m_s", "direct_dv_m_s", "propellant_kg", "finite_burn_loss_m_s", "miss_m", "miss_m_s",
+    "lowest_altitude_km", "highest_altitude_km",
+)
+
+
+def plain(value: Any) -> Any:
+    """`value` with its tuples turned into lists, as JSON would give it back."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    return [plain(item) for item in value] if isinstance(value, list | tuple) else value

@@ -1,0 +1,1 @@
+"""Bodies, time, frames, elements, forces and the two propagators. Private."""

@@ -1,0 +1,26 @@
+"""How numerical kernels are compiled.
+
+Numba keys its cache on the file that defines a kernel, not on the kernels it calls. After editing a kernel,
+delete the `*.nbi` files under the package.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Fused multiply-add is the only liberty allowed: reassociation would undo compensated sums.
+_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "nogil": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use, and keep the result on disk wherever there is a writable place."""
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # neither the package nor the user's cache folder can be written
+        return cast(Function, numba.njit(**_OPTIONS)(function))

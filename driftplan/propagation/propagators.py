@@ -1,0 +1,96 @@
+"""States of an orbit at any times, from either propagator."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from driftplan.errors import InfeasibleError, InputError
+from driftplan.propagation import semi_analytic
+from driftplan.propagation.bodies import DAY_S
+from driftplan.propagation.elements import TAU, TIME, unwrapped_longitude, wrapped
+from driftplan.propagation.forces import Forces
+from driftplan.propagation.kernel import Array
+from driftplan.propagation.numerical import Flight
+from driftplan.propagation.orbits import Orbit
+
+MODELS = ("semi-analytic", "numerical")
+MAX_DAYS = 20 * 365.25
+MAX_REVOLUTIONS = 100_000
+
+
+def propagate(orbit: Orbit, times_s: ArrayLike, forces: Forces | None = None, model: str = "semi-analytic") -> Array:
+    """Osculating km and km/s, one row of six for each of `times_s`, in the frame of the orbit's epoch.
+
+    The times count from the orbit's epoch, either way and in any order. `model` is "semi-analytic" or
+    "numerical". An orbit that comes down on the way raises InfeasibleError.
+    """
+    if not isinstance(orbit, Orbit):
+        raise InputError(f"orbit = {orbit!r} is not an orbit; pass one such as problem.chaser")
+    if model not in MODELS:
+        raise InputError(f"model = {model!r} is not known; use 'semi-analytic' or 'numerical'")
+    times = _checked_times(times_s)
+    start = orbit._flight(forces or Forces(), (times.min(initial=0), times.max(initial=0)))
+    field, states = start.field, np.tile(start.state, (len(times), 1))
+    for way in (1, -1):
+        rows = np.flatnonzero(way * times > 0)
+        rows = rows[np.argsort(way * times[rows], kind="stable")]
+        if model == "numerical":
+            flight = Flight(field, start.state)
+            points, lowest = flight.sample(times[rows]), flight.extremes[0]
+        else:
+            points, lowest = semi_analytic.sample(field, start.point, times[rows])
+        if lowest < 1:
+            raise InfeasibleError(f"the orbit meets the surface of {orbit.body.name} on the way; ask for earlier times")
+        states[rows] = field.state(points)
+    return states
+
+
+def _checked_times(times_s: ArrayLike) -> Array:
+    try:
+        times = np.atleast_1d(np.asarray(times_s, dtype=float))
+    except (TypeError, ValueError):
+        raise InputError(f"times_s = {times_s!r} must be a list of seconds") from None
+    if times.ndim != 1:
+        raise InputError(f"times_s has shape {times.shape}; it must be a flat list of seconds")
+    for t_s in times[~(np.abs(times) <= MAX_DAYS * DAY_S)][:1]:
+        raise InputError(f"times_s holds {t_s:g}; every time must be finite and within the limit of 20 years")
+    return times
+
+
+def node_rate(flight: Flight) -> float:
+    """J2's first-order turn of the node per radian of true longitude, in the flight's own sense."""
+    p, _, _, h, k = flight.point[:5]
+    return float(-1.5 * flight.field.j2 * (2 / (1 + h * h + k * k) - 1) / (p * p))
+
+
+def _axis(point: Array) -> float:
+    return float(point[0] / (1 - point[1] ** 2 - point[2] ** 2))
+
+
+def count_revolutions(flight: Flight, t_s: float | None = None, revolutions: float | None = None) -> float:
+    """Coast to a time, or until `revolutions` are flown, and return the revolutions flown, node to node.
+
+    An equatorial orbit has no node, so it counts from where J2 would take one.
+    """
+    flown = 0.0
+    while True:
+        before, rate = flight.point.copy(), node_rate(flight)
+        # Stages short enough that the first-order rate tells how many whole turns the node has made.
+        stage = TAU * 500
+        if revolutions is not None:
+            stage = min(stage, TAU * (revolutions - flown) / (1 - rate))
+            if abs(stage) < 1e-8:
+                return flown
+            flight.coast_to_longitude(unwrapped_longitude(before) + stage)
+        elif t_s is None or before[TIME] == t_s / flight.field.body.time_s:
+            return flown
+        elif t_s / flight.field.body.time_s - before[TIME] > 1.2 * stage * _axis(before) ** 1.5:
+            flight.coast_to_longitude(unwrapped_longitude(before) + stage)
+        else:
+            flight.coast_to(t_s)
+        travelled = unwrapped_longitude(flight.point) - unwrapped_longitude(before)
+        turn = rate * travelled
+        if min(math.hypot(*before[3:5]), math.hypot(*flight.point[3:5])) > 1e-3:
+            turn += wrapped(math.atan2(flight.point[4], flight.point[3]) - math.atan2(before[4], before[3]) - turn)
+        flown += (travelled - turn) / TAU
