@@ -168,7 +168,8 @@ def faults(plan: Plan) -> tuple[str, ...]:
         and plan.miss_m_s <= MAX_MISS_M_S,
         "its burns are out of order or outside the transfer": gap_s >= 0
         and (not burns or (burns[0].t_s >= 0 and ends_s[-1] <= plan.duration_s)),
-        f"it dips to {plan.lowest_altitude_km:.3f} km, under min_altitude_km": plan.lowest_altitude_km >= floor_km - 1e-6,
+        f"it dips to {plan.lowest_altitude_km:.3f} km, under min_altitude_km": plan.lowest_altitude_km
+        >= floor_km - 1e-6,
         f"it climbs to {plan.highest_altitude_km:.3f} km, over max_altitude_km": plan.highest_altitude_km
         <= ceiling_km + 1e-6,
         f"it has {len(burns)} burns, over max_burns": limits.max_burns is None or len(burns) <= limits.max_burns,

@@ -140,7 +140,7 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         """The plan file's content, as plain JSON values."""
         problem = self.problem
-        content = {
+        content: dict[str, Any] = {
             "format": FORMAT,
             "name": problem.name,
             "method": self.method,

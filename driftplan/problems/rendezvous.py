@@ -53,7 +53,7 @@ class Transfer:
         set_number(self, "revolutions", above=0, most=MAX_REVOLUTIONS)
         set_number(self, "duration_days", above=0)
         if (self.duration_days or 0) > MAX_DAYS:
-            raise InputError(f"duration_days = {self.duration_days:g} is over the limit of 20 years ({MAX_DAYS:g} days)")
+            raise InputError(f"duration_days = {self.duration_days:g} is over the limit of 20 years")
         for key in ("min_altitude_km", "min_burn_spacing_s"):
             set_number(self, key, least=0)
         for key in ("max_altitude_km", "max_burn_m_s"):

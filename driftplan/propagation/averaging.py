@@ -106,7 +106,8 @@ def average(x: Array, forces: Array, table: Array) -> tuple[Array, Array, Array]
             if level == 0:
                 places[0, row] = x[row]
             else:
-                places[level, row] = places[level - 1, row] + _NUDGE * (mean[3, row] + mean[level - 1, row] - mean[0, row])
+                rate = mean[3, row] + mean[level - 1, row] - mean[0, row]
+                places[level, row] = places[level - 1, row] + _NUDGE * rate
         _ring(places[level], zero, forces, table, work, slopes, mean[level])
         _integrate(slopes, zero, zero, table, w[level])
         if level == 0:
@@ -218,7 +219,7 @@ def sample(point: Array, forces: Array, table: Array, times: Array, points: Arra
                 output[row] = z[row] + w[row, index % count]
             output[LONGITUDE] = point[LONGITUDE] + index % count * TAU / count
             output[TURNS] = point[TURNS] + index // count
-            status = coast(output, forces, times[done], done >= 0, extremes)
+            status = coast(output, forces, times[done], np.bool_(True), extremes)
             if status != ARRIVED:
                 return status
             done += 1

@@ -157,7 +157,7 @@ def _steps_per_turn(point: Array, forces: Array) -> int:
 
 
 @kernel
-def coast(point: Array, forces: Array, goal: float, by_time: bool, extremes: Array) -> int:
+def coast(point: Array, forces: Array, goal: float, by_time: bool | np.bool_, extremes: Array) -> int:
     """Advance `point` in place, either way, to the time `goal` or else by `goal` radians of true longitude."""
     work, carry = np.zeros(_SIZE), np.zeros(6)
     work[_TABLE_STEP] = math.nan
@@ -218,7 +218,7 @@ def coast(point: Array, forces: Array, goal: float, by_time: bool, extremes: Arr
 def sample(point: Array, forces: Array, times: Array, points: Array, extremes: Array) -> int:
     """Advance `point` through `times`, which run one way, and record it at each."""
     for row in range(len(times)):
-        status = coast(point, forces, times[row], row >= 0, extremes)
+        status = coast(point, forces, times[row], np.bool_(True), extremes)  # a literal would compile a second copy
         if status != ARRIVED:
             return status
         for column in range(8):
