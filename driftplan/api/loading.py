@@ -1,0 +1,112 @@
+"""Reading problems, plans and orbits."""
+
+import os
+from collections.abc import Mapping
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any, overload
+
+from driftplan.errors import InputError
+from driftplan.formats import built_in, orbit_files, plan_file, tables
+from driftplan.formats.craft_table import read_body
+from driftplan.formats.problem_file import read_problem
+from driftplan.formats.text import is_file, read_text
+from driftplan.problems.plan import Plan
+from driftplan.problems.rendezvous import Problem
+from driftplan.propagation.bodies import Body
+from driftplan.propagation.orbits import Orbit
+
+File = str | os.PathLike[str]
+
+
+def load(
+    source: File | Mapping[str, Any] | None = None,
+    *,
+    chaser: File | None = None,
+    target: File | None = None,
+    revolutions: float | None = None,
+    days: float | None = None,
+) -> Problem:
+    """Read a problem from a built-in name, a TOML or JSON file, or a dict with the same keys.
+
+    The keywords override the source. `chaser` and `target` are orbit files, as "FILE" or "FILE:ID"; with both of
+    them no source is needed. They replace the orbit, and keep the mass, engine and drag data that the source gives.
+    """
+    references = {role: _file(role, file) for role, file in (("chaser", chaser), ("target", target)) if file is not None}
+    duration = {key: size for key, size in (("revolutions", revolutions), ("duration_days", days)) if size is not None}
+    if source is None and not references:
+        raise InputError(
+            f"no problem is given; name a file or a built-in case ({', '.join(built_in.names())}), or give both "
+            "--chaser FILE[:ID] and --target FILE[:ID]"
+        )
+    if source is None or isinstance(source, Mapping):
+        return read_problem(source or {}, Path(), references, duration)
+    path = Path(_file("source", source))
+    text = _problem_text(path)
+    with tables.within(path):
+        content = tables.parse(text)
+    if plan_file.is_plan(content):
+        raise InputError(f"{path} is a plan, not a problem; use it with verify, replan or disperse")
+    with nullcontext() if references or duration else tables.within(path):  # the fault may be an override's
+        return read_problem(content, path.parent, references, duration)
+
+
+def _problem_text(path: Path) -> str:
+    if is_file(path) or str(path) == "-":
+        text = read_text(path)
+        if orbit_files.is_exchange_format(text):
+            raise InputError(f"{path} holds orbits, not a problem; give it as --chaser FILE[:ID] or --target FILE[:ID]")
+        return text
+    if str(path).lower() in built_in.names():
+        return built_in.case_text(str(path))
+    raise InputError(f"{path} is neither a file nor a built-in case ({', '.join(built_in.names())})")
+
+
+def load_plan(source: File | Mapping[str, Any]) -> Plan:
+    """Read a plan from its JSON file, or from the dict that `Plan.to_dict` gives.
+
+    Its figures are taken as the file states them; `verify` flies it again. A file that lacks some is flown for them.
+    """
+    if isinstance(source, Mapping):
+        return plan_file.read_plan(source)
+    path = Path(_file("source", source))
+    text = read_text(path)
+    with tables.within(path):
+        if not tables.is_json(text):
+            raise InputError("this is not a plan, which is JSON; make one with: driftplan solve PROBLEM -o plan.json")
+        return plan_file.read_plan(tables.parse(text))
+
+
+def load_orbit(source: File, object: int | str | None = None, body: Body | str | None = None) -> Orbit:
+    """Read one orbit from a TLE, OMM, OPM or OEM file, or from a TOML or JSON file with a [chaser] table's keys.
+
+    Where the file holds several objects, choose one by catalogue number or name, as `object` or as "FILE:ID".
+    `body` gives its constants to the orbit, and must be the body that the file names, if it names one.
+    """
+    file = _file("source", source)
+    path, wanted = orbit_files.split_reference(file) if object is None else (Path(file), object)
+    return orbit_files.read_orbit(path, wanted, None if body is None else read_body(body))
+
+
+def load_orbits(source: File) -> list[Orbit]:
+    """Read every object of an orbit file, in its order. An object that cannot be read is an error."""
+    orbits, failures = orbit_files.read_catalogue(_file("source", source))
+    if failures:
+        (label, reason), others = failures[0], len(failures) - 1
+        raise InputError(f"{source}: {label}: {reason}" + (f" (and {others} more cannot be read)" if others else ""))
+    return orbits
+
+
+@overload
+def cases(name: None = None) -> dict[str, str]: ...
+@overload
+def cases(name: str) -> str: ...
+def cases(name: str | None = None) -> dict[str, str] | str:
+    """The built-in cases, as a dict from name to a one-line description; or, given a name, that problem file's text."""
+    return built_in.summaries() if name is None else built_in.case_text(name)
+
+
+def _file(key: str, value: object) -> str:
+    if not isinstance(value, str | os.PathLike) or not os.fspath(value):
+        raise InputError(f"{key} = {tables.shown(value)} must be the path of a file")
+    return os.path.expanduser(value)  # noqa: PTH111 (Path.expanduser raises on a name such as ~draft.toml)

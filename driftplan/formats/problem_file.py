@@ -1,0 +1,85 @@
+"""Problem files, and the built-in cases."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from driftplan.errors import InputError
+from driftplan.formats import craft_table
+from driftplan.formats.orbit_files import about, orbit_from_table, split_reference
+from driftplan.formats.tables import Table, check_format, checked, keys_of, listed, lowered, record, text_of, within
+from driftplan.problems.rendezvous import Problem, Transfer
+from driftplan.propagation.bodies import EARTH
+from driftplan.propagation.epochs import Epoch
+from driftplan.propagation.forces import Forces
+from driftplan.propagation.orbits import Orbit
+
+FORMAT = 1
+_ROLES = ("chaser", "target")
+_KEYS = ("format", "name", "body", "epoch", "forces", *_ROLES, "transfer")
+_HOMES = {
+    **dict.fromkeys(craft_table.KEYS, "under [chaser] or [target]"),
+    **dict.fromkeys(keys_of(Forces), "under [forces]"),
+    **dict.fromkeys(keys_of(Transfer), "under [transfer]"),
+    **dict.fromkeys(_KEYS, "at the top of the file, before any [table]"),
+}
+
+
+def read_problem(content: object, folder: Path, references: Mapping[str, str], duration: Table) -> Problem:
+    """The problem that a file's content states. Its `file` keys are relative to `folder`.
+
+    `references` gives a role another orbit, as FILE[:ID], and `duration` replaces the transfer's own.
+    """
+    check_format(lowered(content), FORMAT)
+    table = checked(content, _KEYS, _HOMES)
+    epoch = Epoch.parse(table["epoch"]) if "epoch" in table else None
+    chaser, target = _orbits(table, folder, references, epoch)
+    return Problem(
+        chaser=chaser, target=target, transfer=read_transfer(table.get("transfer", {}), duration),
+        forces=read_forces(table.get("forces", {})), epoch=epoch,
+        name=text_of("name", table["name"]) if "name" in table else None,
+    )
+
+
+def read_forces(given: object) -> Forces:
+    """The [forces] table."""
+    with within("forces", "."):
+        table = lowered(given)
+        if not isinstance(table.get("third_bodies", ""), str):
+            listed("third_bodies", table["third_bodies"])
+        return record(Forces, table, _HOMES)
+
+
+def read_transfer(given: object, duration: Table) -> Transfer:
+    """The [transfer] table, with its duration replaced if `duration` holds one."""
+    with within("transfer", "."):
+        table = lowered(given)
+        transfer = record(Transfer, table | ({"revolutions": None, "duration_days": None} if duration else {}), _HOMES)
+    return replace(transfer, **duration)
+
+
+def _orbits(table: Table, folder: Path, references: Mapping[str, str], epoch: Epoch | None) -> list[Orbit]:
+    """The chaser and the target. With no body stated, they circle the one that an orbit file names."""
+    body = craft_table.read_body(table["body"]) if "body" in table else None
+    crafts = {role: _craft(table, role, references.get(role)) for role in _ROLES}
+    orbits = {}
+    for role in sorted(_ROLES, key=lambda role: "file" not in crafts[role]):
+        with within(role, "."):
+            orbits[role] = orbit_from_table(crafts[role], Path() if role in references else folder, body, epoch)
+        if orbits[role].body != EARTH:
+            body = orbits[role].body
+    for role in _ROLES:
+        with within(role):
+            orbits[role] = about(orbits[role], body)
+    return [orbits[role] for role in _ROLES]
+
+
+def _craft(table: Table, role: str, reference: str | None) -> Table:
+    if role not in table and reference is None:
+        raise InputError(f"the {role} is missing; give a [{role}] table, or --{role} FILE[:ID]")
+    with within(role, "."):
+        craft = checked(table.get(role, {}), craft_table.KEYS, _HOMES)
+    if reference is None:
+        return craft
+    path, wanted = split_reference(reference)
+    return {key: craft[key] for key in craft_table.PHYSICAL_KEYS if key in craft} | {"file": path, "object": wanted}
