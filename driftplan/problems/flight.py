@@ -19,10 +19,15 @@ from driftplan.propagation.orbits import vector
 from driftplan.propagation.propagators import count_revolutions
 
 MAX_MISS_M, MAX_MISS_M_S = 10.0, 0.01
+_SHORTEST_ARC_S = 0.01  # a shorter arc is flown as an impulse at its middle, which differs by a part in 1e11
+_THRUST_ROUNDING = 1e-6  # share by which an arc may seem to need more than the engine's thrust
 
 
 class Firing(NamedTuple):
-    """A burn to fly: its time, its change of velocity in the planning frame, and its length (zero: an impulse)."""
+    """A burn to fly: its time, its change of velocity in the planning frame, and its length (zero: an impulse).
+
+    An arc starts at `t_s` and thrusts steadily along `dv_m_s`, whose size is the integral of its acceleration.
+    """
 
     t_s: float
     dv_m_s: Sequence[float] | Array
@@ -50,9 +55,44 @@ def chaser_flight(problem: Problem) -> Flight:
     return problem.chaser._flight(problem.forces, (0.0, problem.duration_s), sense_of(chaser if opposed else target))
 
 
-def fire(flight: Flight, firing: Firing, craft: Craft, spent_m_s: float) -> None:
-    """Carry out one burn on a flight that has reached its time, after `spent_m_s` of earlier burns."""
-    flight.kick(np.asarray(firing.dv_m_s))
+def fire(flight: Flight, firing: Firing, craft: Craft, spent_m_s: float = 0.0) -> None:
+    """Carry out one burn on a flight that has reached its time. An arc leaves the flight at its end.
+
+    An arc's size and length fix its acceleration, so the earlier burns, `spent_m_s`, do not change the path.
+    """
+    dv_m_s, coasting = np.asarray(firing.dv_m_s, dtype=float), flight.field
+    if firing.duration_s == 0:
+        flight.kick(dv_m_s)
+    elif firing.duration_s < _SHORTEST_ARC_S or not dv_m_s.any():
+        flight.coast_to(firing.t_s + firing.duration_s / 2).kick(dv_m_s).coast_to(firing.t_s + firing.duration_s)
+    else:
+        flight.field = thrusting(coasting, firing, craft)
+        try:
+            flight.coast_to(firing.t_s + firing.duration_s)
+        finally:
+            flight.field = coasting
+
+
+def thrusting(field: Field, arc: Firing, craft: Craft) -> Field:
+    """`field` with an arc's thrust added. Without a specific impulse the mass is taken as constant.
+
+    With exhaust speed c, a share q = (1 − exp(−ΔV/c)) / duration of the mass leaves each second, and the
+    acceleration is c q / (1 − q t).
+    """
+    size_m_s = math.hypot(*arc.dv_m_s)
+    acceleration_m_s2, flow_per_s = size_m_s / arc.duration_s, 0.0
+    if craft.isp_s is not None:
+        exhaust_m_s = craft.isp_s * STANDARD_GRAVITY_M_S2
+        flow_per_s = -math.expm1(-size_m_s / exhaust_m_s) / arc.duration_s
+        acceleration_m_s2 = exhaust_m_s * flow_per_s
+    return field.with_thrust(acceleration_m_s2, arc.t_s, flow_per_s, np.asarray(arc.dv_m_s) / size_m_s)
+
+
+def burn_time_s(craft: Craft, spent_m_s: float, dv_m_s: float) -> float:
+    """How long the engine runs for a burn that follows `spent_m_s` of earlier ones; zero if it is not known."""
+    if craft.isp_s is None or craft.thrust_n is None:
+        return 0.0
+    return (propellant_kg(craft, spent_m_s, dv_m_s) or 0.0) * craft.isp_s * STANDARD_GRAVITY_M_S2 / craft.thrust_n
 
 
 def propellant_kg(craft: Craft, spent_m_s: float, dv_m_s: float) -> float | None:
@@ -175,12 +215,22 @@ def faults(plan: Plan) -> tuple[str, ...]:
         f"it has {len(burns)} burns, over max_burns": limits.max_burns is None or len(burns) <= limits.max_burns,
         f"it has a burn of {largest_m_s:.4f} m/s, over max_burn_m_s": largest_m_s <= (limits.max_burn_m_s or math.inf),
         f"it has burns {gap_s:.1f} s apart, under min_burn_spacing_s": max(gap_s, 0) >= limits.min_burn_spacing_s,
+        "it has a burn that is too short for the chaser's thrust_n": _thrust_suffices(plan),
         "it burns within no_burn_days": not any(
             burn.t_s <= last * DAY_S and end_s >= first * DAY_S
             for burn, end_s in zip(burns, ends_s, strict=True) for first, last in limits.no_burn_days
         ),
     }
     return tuple(fault for fault, holds in held.items() if not holds)
+
+
+def _thrust_suffices(plan: Plan) -> bool:
+    craft, spent_m_s = plan.problem.chaser.craft, 0.0
+    for burn in plan.burns:
+        if 0 < burn.duration_s * (1 + _THRUST_ROUNDING) < burn_time_s(craft, spent_m_s, burn.magnitude_m_s):
+            return False
+        spent_m_s += burn.magnitude_m_s
+    return True
 
 
 def verify(plan: Plan) -> Verification:
