@@ -9,6 +9,7 @@ from typing import Any, overload
 from driftplan.errors import InputError
 from driftplan.formats import built_in, orbit_files, plan_file, tables
 from driftplan.formats.craft_table import read_body
+from driftplan.formats.entries import Setting
 from driftplan.formats.problem_file import read_problem
 from driftplan.formats.text import is_file, read_text
 from driftplan.problems.plan import Plan
@@ -32,7 +33,8 @@ def load(
     The keywords override the source. `chaser` and `target` are orbit files, as "FILE" or "FILE:ID"; with both of
     them no source is needed. They replace the orbit, and keep the mass, engine and drag data that the source gives.
     """
-    references = {role: _file(role, file) for role, file in (("chaser", chaser), ("target", target)) if file is not None}
+    files = {"chaser": chaser, "target": target}
+    references = {role: _file(role, file) for role, file in files.items() if file is not None}
     duration = {key: size for key, size in (("revolutions", revolutions), ("duration_days", days)) if size is not None}
     if source is None and not references:
         raise InputError(
@@ -85,7 +87,7 @@ def load_orbit(source: File, object: int | str | None = None, body: Body | str |
     """
     file = _file("source", source)
     path, wanted = orbit_files.split_reference(file) if object is None else (Path(file), object)
-    return orbit_files.read_orbit(path, wanted, None if body is None else read_body(body))
+    return orbit_files.read_orbit(path, wanted, Setting(None if body is None else read_body(body)))
 
 
 def load_orbits(source: File) -> list[Orbit]:

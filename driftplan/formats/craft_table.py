@@ -76,7 +76,7 @@ def stated_orbit(table: Table, body: Body, start: Epoch | None) -> Orbit:
             raise InputError(f'elements = {shown(table["elements"])} must be "mean" or "osculating"')
         if kind == "mean":
             if frame is not None and frame.strip().upper() != "TEME":
-                raise InputError(f'frame = {frame!r} needs elements = "osculating"; mean ones are in the planning frame')
+                raise InputError(f'frame = {frame!r} needs elements = "osculating"; mean elements take no frame')
             return MeanElements(**elements, body=body, epoch=epoch)
         state = OsculatingState.from_elements(**elements, body=body)
         r_km, v_km_s = state.r_km, state.v_km_s

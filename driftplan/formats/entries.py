@@ -2,13 +2,25 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 
 from driftplan.errors import DriftplanError, InputError
+from driftplan.propagation.bodies import Body
+from driftplan.propagation.epochs import Epoch
 from driftplan.propagation.orbits import Orbit
 
 _ALPHA_5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # no I or O; A stands for 10
 _LISTED = 10
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The body and the start that an orbit is read for, where they are known, and a place for the reader's warnings."""
+
+    body: Body | None = None
+    start: Epoch | None = None
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -36,27 +48,30 @@ def catalogue_number(text: str) -> int | None:
     return int(digits[1]) if digits else None
 
 
-def latest(entries: list[Entry]) -> list[Entry]:
-    """One entry for each object: of several for the same one, the newest."""
+def distinct(entries: list[Entry], start: Epoch | None = None) -> list[Entry]:
+    """One entry for each object: of several for the same one, the nearest to `start`, or else the newest."""
     groups: dict[object, list[Entry]] = {}
     for index, entry in enumerate(entries):
-        named = (entry.name, entry.object_id) if entry.name and entry.object_id else index
-        groups.setdefault(("number", entry.number) if entry.number else named, []).append(entry)
-    return [group[0] if len(group) == 1 else max(reversed(group), key=_age_order) for group in groups.values()]
+        identity = (entry.number, entry.object_id) if entry.number else (entry.name, entry.object_id or index)
+        groups.setdefault(identity, []).append(entry)
+    merit = partial(_merit, start)
+    return [group[0] if len(group) == 1 else max(reversed(group), key=merit) for group in groups.values()]
 
 
-def _age_order(entry: Entry) -> float:
+def _merit(start: Epoch | None, entry: Entry) -> float:
     try:
         epoch = entry.orbit().epoch
     except DriftplanError:
-        return float("inf")  # it may be the newest, so its fault must be heard
-    return epoch.tai_ns if epoch else 0
+        return float("inf")  # it may be the one wanted, so its fault must be heard
+    if epoch is None:
+        return 0
+    return epoch.tai_ns if start is None else -abs(epoch.seconds_since(start))
 
 
-def choose(entries: list[Entry], wanted: object) -> Entry:
+def choose(entries: list[Entry], wanted: object, start: Epoch | None = None) -> Entry:
     """The object with this catalogue number, name or designator, or else the one whose name holds the text."""
     found = entries if wanted is None else _matches(entries, str(wanted))
-    if len(found := latest(found)) == 1:
+    if len(found := distinct(found, start)) == 1:
         return found[0]
     if not entries:
         raise InputError("no orbit was found")

@@ -7,11 +7,10 @@ from pathlib import Path
 
 from driftplan.errors import DriftplanError, InputError
 from driftplan.formats import craft_table, tables
-from driftplan.formats.entries import Entry, choose, latest
+from driftplan.formats.entries import Entry, Setting, choose, distinct
 from driftplan.formats.tables import Table, shown, within
 from driftplan.formats.text import is_file, read_text
 from driftplan.propagation.bodies import EARTH, Body
-from driftplan.propagation.epochs import Epoch
 from driftplan.propagation.orbits import Orbit
 
 # The first of these signs that the start of a file shows tells how it is written.
@@ -36,17 +35,17 @@ def split_reference(reference: str | os.PathLike[str]) -> tuple[Path, str | None
     return Path(text[:at]), text[at + 1 :].strip() or None
 
 
-def read_orbit(path: Path, wanted: object = None, body: Body | None = None, start: Epoch | None = None) -> Orbit:
-    """One object's orbit. An ephemeris gives its state nearest to `start`, or else its first."""
-    entries = _entries(path, body, start)
+def read_orbit(path: Path, wanted: object, setting: Setting) -> Orbit:
+    """One object's orbit. An ephemeris gives its state nearest to the start, or else its first."""
+    entries = _entries(path, setting)
     with within(path):
-        return about(choose(entries, wanted).orbit(), body)
+        return about(choose(entries, wanted, setting.start).orbit(), setting.body)
 
 
 def read_catalogue(path: str | os.PathLike[str]) -> tuple[list[Orbit], list[tuple[str, str]]]:
     """The orbit of each sound object in a file, in its order, and (label, reason) for each of the others."""
     orbits, failures = [], []
-    for entry in latest(_entries(Path(path), None, None)):
+    for entry in distinct(_entries(Path(path), Setting())):
         try:
             orbits.append(entry.orbit())
         except DriftplanError as error:
@@ -54,7 +53,7 @@ def read_catalogue(path: str | os.PathLike[str]) -> tuple[list[Orbit], list[tupl
     return orbits, failures
 
 
-def orbit_from_table(table: Table, folder: Path | None, body: Body | None, start: Epoch | None) -> Orbit:
+def orbit_from_table(table: Table, folder: Path | None, setting: Setting) -> Orbit:
     """The orbit of a checked craft table. With no `folder`, it may not name a further file."""
     form = craft_table.form_of(table)
     if form == "file":
@@ -64,15 +63,15 @@ def orbit_from_table(table: Table, folder: Path | None, body: Body | None, start
         path, wanted = folder / os.path.expanduser(table["file"]), table.get("object")  # noqa: PTH111 (never raises)
         if "object" not in table:
             path, wanted = split_reference(path)
-        orbit = read_orbit(path, wanted, body, start)
+        orbit = read_orbit(path, wanted, setting)
     elif form == "tle":
         from driftplan.formats.tle import tle_entries
 
         lines = [table["tle"]] if isinstance(table["tle"], str) else tables.listed("tle", table["tle"])
         with within("tle"):
-            orbit = about(choose(tle_entries("\n".join(map(str, lines))), None).orbit(), body)
+            orbit = about(choose(tle_entries("\n".join(map(str, lines))), None).orbit(), setting.body)
     else:
-        orbit = craft_table.stated_orbit(table, body or EARTH, start)
+        orbit = craft_table.stated_orbit(table, setting.body or EARTH, setting.start)
     craft = craft_table.craft_with(orbit.craft, table)
     return orbit if craft == orbit.craft else replace(orbit, craft=craft)
 
@@ -90,10 +89,10 @@ def _check_same_body(own: Body, wanted: Body) -> None:
         raise InputError(f"the orbit is about {own.name}, but the body is {wanted.name}; give both the same body")
 
 
-def _entries(path: Path, body: Body | None, start: Epoch | None) -> list[Entry]:
+def _entries(path: Path, setting: Setting) -> list[Entry]:
     text = read_text(path)
     with within(path):
-        entries = _parsed_entries(text, body, start)
+        entries = _parsed_entries(text, setting)
         if not entries:
             raise InputError(f"no orbit was found; give {_KINDS}")
     return entries
@@ -112,7 +111,7 @@ def is_exchange_format(text: str) -> bool:
     return _syntax(text) not in ("json", "toml", None)
 
 
-def _parsed_entries(text: str, body: Body | None, start: Epoch | None) -> list[Entry]:
+def _parsed_entries(text: str, setting: Setting) -> list[Entry]:
     from driftplan.formats import ccsds_in, ccsds_syntax, tle
 
     syntax = _syntax(text)
@@ -123,13 +122,13 @@ def _parsed_entries(text: str, body: Body | None, start: Epoch | None) -> list[E
     if syntax in ("json", "toml"):
         content = tables.parse(text)
         if isinstance(content, dict) and not ccsds_syntax.is_omm_record(content):
-            return [_table_entry(content, body, start)]
-        return ccsds_in.ccsds_entries(ccsds_syntax.from_json(content), body, start)
+            return [_table_entry(content, setting)]
+        return ccsds_in.ccsds_entries(ccsds_syntax.from_json(content), setting)
     split = {"xml": ccsds_syntax.from_xml, "kvn": ccsds_syntax.from_kvn, "csv": ccsds_syntax.from_csv}[syntax]
-    return ccsds_in.ccsds_entries(split(text), body, start)
+    return ccsds_in.ccsds_entries(split(text), setting)
 
 
-def _table_entry(content: Table, body: Body | None, start: Epoch | None) -> Entry:
+def _table_entry(content: Table, setting: Setting) -> Entry:
     """A file that holds a craft table's keys, at its top or under `orbit` as in a repeat-track result."""
     table = tables.lowered(content)
     if "chaser" in table or "chaser_initial" in table:
@@ -140,7 +139,8 @@ def _table_entry(content: Table, body: Body | None, start: Epoch | None) -> Entr
     table = tables.checked(table, (*craft_table.KEYS, "body", "format"))
     if "body" in table:
         own = craft_table.read_body(table["body"])
-        _check_same_body(own, body or own)
-        body = body if body and isinstance(table["body"], str) else own
-    orbit = orbit_from_table(table, None, body, start)
+        _check_same_body(own, setting.body or own)
+        if setting.body is None or not isinstance(table["body"], str):
+            setting = replace(setting, body=own)
+    orbit = orbit_from_table(table, None, setting)
     return Entry(orbit.craft.name, orbit.craft.catalogue_number, orbit.craft.object_id, lambda: orbit)

@@ -6,13 +6,14 @@ from pathlib import Path
 
 from driftplan.errors import InputError
 from driftplan.formats import craft_table
+from driftplan.formats.entries import Setting
 from driftplan.formats.orbit_files import about, orbit_from_table, split_reference
 from driftplan.formats.tables import Table, check_format, checked, keys_of, listed, lowered, record, text_of, within
 from driftplan.problems.rendezvous import Problem, Transfer
 from driftplan.propagation.bodies import EARTH
 from driftplan.propagation.epochs import Epoch
 from driftplan.propagation.forces import Forces
-from driftplan.propagation.orbits import Orbit
+from driftplan.propagation.orbits import Orbit, OsculatingState
 
 FORMAT = 1
 _ROLES = ("chaser", "target")
@@ -33,10 +34,10 @@ def read_problem(content: object, folder: Path, references: Mapping[str, str], d
     check_format(lowered(content), FORMAT)
     table = checked(content, _KEYS, _HOMES)
     epoch = Epoch.parse(table["epoch"]) if "epoch" in table else None
-    chaser, target = _orbits(table, folder, references, epoch)
+    chaser, target, warnings = _orbits(table, folder, references, epoch)
     return Problem(
         chaser=chaser, target=target, transfer=read_transfer(table.get("transfer", {}), duration),
-        forces=read_forces(table.get("forces", {})), epoch=epoch,
+        forces=read_forces(table.get("forces", {})), epoch=epoch, warnings=warnings,
         name=text_of("name", table["name"]) if "name" in table else None,
     )
 
@@ -58,20 +59,32 @@ def read_transfer(given: object, duration: Table) -> Transfer:
     return replace(transfer, **duration)
 
 
-def _orbits(table: Table, folder: Path, references: Mapping[str, str], epoch: Epoch | None) -> list[Orbit]:
-    """The chaser and the target. With no body stated, they circle the one that an orbit file names."""
+def _orbits(
+    table: Table, folder: Path, references: Mapping[str, str], epoch: Epoch | None
+) -> tuple[Orbit, Orbit, tuple[str, ...]]:
+    """The chaser, the target and the warnings. With no body stated, both circle the one that an orbit file names."""
     body = craft_table.read_body(table["body"]) if "body" in table else None
     crafts = {role: _craft(table, role, references.get(role)) for role in _ROLES}
-    orbits = {}
-    for role in sorted(_ROLES, key=lambda role: "file" not in crafts[role]):
+    orbits: dict[str, Orbit] = {}
+    warnings: dict[str, None] = {}
+
+    def read(role: str, start: Epoch | None) -> None:
+        setting = Setting(body, start)
         with within(role, "."):
-            orbits[role] = orbit_from_table(crafts[role], Path() if role in references else folder, body, epoch)
+            orbits[role] = orbit_from_table(crafts[role], Path() if role in references else folder, setting)
+        warnings.update(dict.fromkeys(f"{role}: {warning}" for warning in setting.warnings))
+
+    for role in sorted(_ROLES, key=lambda role: "file" not in crafts[role]):
+        read(role, epoch)
         if orbits[role].body != EARTH:
             body = orbits[role].body
+    start = epoch or max((orbit.epoch for orbit in orbits.values() if orbit.epoch), default=None)
     for role in _ROLES:
+        if start not in (epoch, orbits[role].epoch) and isinstance(orbits[role], OsculatingState):
+            read(role, start)  # an ephemeris may hold a state nearer to the start, now that it is known
         with within(role):
             orbits[role] = about(orbits[role], body)
-    return [orbits[role] for role in _ROLES]
+    return orbits["chaser"], orbits["target"], tuple(warnings)
 
 
 def _craft(table: Table, role: str, reference: str | None) -> Table:

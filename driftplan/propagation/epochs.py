@@ -5,7 +5,9 @@ import datetime as dt
 import re
 from dataclasses import dataclass
 
+import numpy as np
 from erfa import ufunc  # the bare functions return a status where the wrapped ones warn about future years
+from numpy.typing import ArrayLike
 
 from driftplan.errors import InputError
 
@@ -91,10 +93,20 @@ class Epoch:
 
     def isoformat(self, decimals: int = 9) -> str:
         """UTC text without a zone letter, with exactly this many decimals of a second."""
-        year, month, day, clock, _ = ufunc.d2dtf(b"UTC", decimals, *self.utc_jd)
-        hour, minute, second, fraction = clock.item()
-        text = f"{year:04d}-{month:02d}-{day:02d}T{hour:02d}:{minute:02d}:{second:02d}"
-        return f"{text}.{fraction:0{decimals}d}" if decimals else text
+        return self.isoformats([0.0], decimals)[0]
+
+    def isoformats(self, times_s: ArrayLike, decimals: int = 9) -> list[str]:
+        """`isoformat` of each instant this many seconds later."""
+        whole, part = np.divmod(times_s, 1.0)  # as in `plus`, so that both give the same nanosecond
+        days, rest_s = np.divmod(whole, 86400.0)
+        own_days, own_ns = divmod(self.tai_ns, _DAY_NS)
+        utc = ufunc.taiutc(_J2000_JD + own_days + days, (own_ns + rest_s * 1e9 + np.round(part * 1e9)) / _DAY_NS)[:2]
+        columns = (column.tolist() for column in ufunc.d2dtf(b"UTC", decimals, *utc)[:4])
+        return [
+            f"{year:04d}-{month:02d}-{day:02d}T{hour:02d}:{minute:02d}:{second:02d}"
+            + (f".{fraction:0{decimals}d}" if decimals else "")
+            for year, month, day, (hour, minute, second, fraction) in zip(*columns, strict=True)
+        ]
 
     def __str__(self) -> str:
         return self.isoformat().rstrip("0").rstrip(".") + "Z"
