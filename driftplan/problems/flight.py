@@ -12,6 +12,7 @@ from driftplan.problems.rendezvous import Problem
 from driftplan.propagation.bodies import DAY_S
 from driftplan.propagation.craft import STANDARD_GRAVITY_M_S2, Craft
 from driftplan.propagation.elements import LONGITUDE, TAU, latitude_argument, sense_of, wrapped
+from driftplan.propagation.field import Field
 from driftplan.propagation.frames import rtn_axes
 from driftplan.propagation.kernel import Array
 from driftplan.propagation.numerical import Flight

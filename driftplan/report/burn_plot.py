@@ -39,7 +39,7 @@ def plot_burn(result: BurnSimulation, axes: Sequence[Axes] | None = None) -> Fig
     )
     errors.set_ylabel("attitude error, deg")
     errors.margins(y=0.2)
-    errors.legend(ncols=5, loc="upper center", fontsize="small", frameon=False)
+    errors.legend(ncols=5, loc="upper center", fontsize="small", edgecolor="none")
     rates.set_ylabel("body rate, deg/s")
     firings.set_xlabel("time, s")
     return figure
@@ -47,7 +47,8 @@ def plot_burn(result: BurnSimulation, axes: Sequence[Axes] | None = None) -> Fig
 
 def _draw_firings(panel: Axes, result: BurnSimulation) -> None:
     """A row of bars for each engine, and for the thrusters of each axis and sign."""
-    rows = [(f"engine {n + 1}", 1 << rigid_body.THRUSTER_COUNT + n, RED) for n in range(result.spacecraft.engines.count)]
+    engines = range(result.spacecraft.engines.count)
+    rows = [(f"engine {n + 1}", 1 << (rigid_body.THRUSTER_COUNT + n), RED) for n in engines]
     for axis, (name, colour) in enumerate(_AXES):
         rows += [(f"{name} {'+' if s > 0 else '−'}", rigid_body.thruster_valves(axis, s), colour) for s in (1, -1)]
     for row, (_, valves, colour) in enumerate(rows):

@@ -15,7 +15,7 @@ def describe_burn(result: BurnSimulation) -> Iterator[RenderableType]:
         "asked for", "bold",
     )
     yield facts([
-        ("Magnitude error", f"{result.magnitude_error_percent:+.2f}%, with a tail-off of {result.tail_off_m_s:.3g} m/s"),
+        ("Magnitude error", f"{result.magnitude_error_percent:+.2f}%, with tail-off {result.tail_off_m_s:.3g} m/s"),
         ("Pointing error", f"{result.pointing_error_deg:.3f}°"),
         ("Firing time", f"{result.burn_s:.2f} s, for {result.commanded_burn_s:.2f} s commanded"),
         ("Propellant", f"{result.propellant_kg:.3f} kg, of which thrusters {result.thruster_propellant_kg:.3f} kg"),
