@@ -60,6 +60,8 @@ def drift_orbit(start: Array, aim: Array, turns: float, side: int, constants: Ar
         equatorial = turn_rates(a, e * e, 1.0, constants)[0] * span
         closing = math.acos(max(-1.0, min(1.0, wanted / equatorial))) if equatorial != 0 else i
         low, high = min(i_start, i_aim, closing), max(i_start, i_aim, closing)
+        most = _plane_cost(i, first, second, i_start, i_aim, wanted - equatorial * math.cos(i), v) / v
+        low, high = max(low, min(i_start, i_aim) - most), min(high, max(i_start, i_aim) + most)
         i, cost = low + _GOLDEN * (high - low), math.inf
         trial = i
         for _ in range(18):  # golden-section search

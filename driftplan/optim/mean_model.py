@@ -60,7 +60,7 @@ def air(a: Any, e2: Any, constants: Any) -> tuple[Any, Any, Any]:
         q = sqrt(2.25 + z2)
         term = constants[AIR_LOSS + part] * exp((constants[AIR_RADIUS] - a) * steepness + q - 1.5) / sqrt(q / 2 + 0.25)
         loss, rounding = loss + term, rounding + term * steepness / (0.5 + q)
-        growth = growth + term * steepness * (1 - z2 / ((0.5 + q) * (0.5 + q))) / (1 + z2 / (4 + z2))
+        growth = growth + term * steepness * (1 - z2 / ((0.5 + q) * (0.5 + q)))
     return loss, growth, rounding
 
 

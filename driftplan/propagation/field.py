@@ -121,7 +121,9 @@ def _pack_drag(packed: Array, body: Body, forces: Forces, craft: Craft) -> None:
     packed[gauss.DRAG] = 0.5 * craft.ballistic_m2_kg * forces.density_scale * body.radius_km * 1000
     packed[gauss.REENTRY_RADIUS] = 1 + atmosphere.REENTRY_ALTITUDE_KM / body.radius_km
     base_km, density, scale_height_km = atmosphere.LAYERS.T
-    layers = np.column_stack([1 + base_km / body.radius_km, density, body.radius_km / scale_height_km])
+    # The tabulated scale heights are rounded. Joining the layers exactly keeps a flight smooth in its burns.
+    steepness = np.append(-np.diff(np.log(density)) / np.diff(base_km), 1 / scale_height_km[-1])
+    layers = np.column_stack([1 + base_km / body.radius_km, density, body.radius_km * steepness])
     packed[gauss.LAYER_COUNT] = len(layers)
     packed[gauss.LAYERS : gauss.LAYERS + layers.size] = layers.ravel()
 

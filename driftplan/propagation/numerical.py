@@ -10,7 +10,7 @@ from driftplan.propagation.field import Field
 from driftplan.propagation.kernel import Array
 
 # A kernel cannot be interrupted, so a long flight returns to Python this often (about 3,000 low revolutions).
-_SLICE = 20_000.0
+_SLICE = 3000 * TAU
 
 
 class Flight:

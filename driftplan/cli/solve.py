@@ -1,0 +1,31 @@
+"""`driftplan solve`."""
+
+from typing import Annotated
+
+import typer
+
+from driftplan.cli.common import Json, Outputs, begin, finish
+
+
+def command(
+    problem: Annotated[str | None, typer.Argument(help="A problem file, or a name from `driftplan cases`.")] = None,
+    chaser: Annotated[str | None, typer.Option(metavar="FILE[:ID]", help="The chaser's TLE, OMM, OPM or OEM.")] = None,
+    target: Annotated[str | None, typer.Option(metavar="FILE[:ID]", help="The target's, likewise.")] = None,
+    revolutions: Annotated[float | None, typer.Option(metavar="N", help="Duration, in the target's revolutions.")] = None,
+    days: Annotated[float | None, typer.Option(metavar="D", help="Duration, in days.")] = None,
+    method: Annotated[str, typer.Option(metavar="M", help="optimal, gama or simple.")] = "optimal",
+    backend: Annotated[str, typer.Option(metavar="B", help="casadi, or cyipopt for your own Ipopt.")] = "casadi",
+    as_json: Json = False,
+    outputs: Outputs = None,
+) -> None:
+    """Plan the cheapest rendezvous, and fly it.
+
+    Flags override the problem file. -o writes .json, .csv, .opm, .oem, .html, .png or .svg.
+    """
+    begin("Plan", outputs)
+    from driftplan.api.loading import load
+    from driftplan.api.planning import solve
+    from driftplan.report.plan_text import describe_plan
+
+    loaded = load(problem, chaser=chaser, target=target, revolutions=revolutions, days=days)
+    finish(solve(loaded, method, backend), describe_plan, as_json, outputs)

@@ -1,0 +1,90 @@
+"""The Pyomo model in a user's hands."""
+
+import numpy as np
+from pyomo.core import ConcreteModel
+
+from driftplan.errors import InfeasibleError, InputError, SolverError, whole_number
+from driftplan.optim import model, nlp, obstacles, solver, terminal
+from driftplan.optim.backends import backend_named
+from driftplan.optim.methods import method_named
+from driftplan.optim.refinement import arrive
+from driftplan.optim.symbolic import Program
+from driftplan.optim.task import Task
+from driftplan.optim.trial import Trial
+from driftplan.problems.flight import faults, flown_plan
+from driftplan.problems.plan import Plan
+from driftplan.problems.rendezvous import Problem
+from driftplan.propagation.elements import TAU
+
+_ROUNDS = 10
+_SETTLED_M_S = 1e-5  # what the last corrections, which know nothing of the user's constraints, may change
+
+
+class Formulation:
+    """A problem's nonlinear program: change `model`, then call `solve`.
+
+    `model` is a Pyomo ConcreteModel, started at the cheapest plan. Its objective is `cost`. For each j in
+    `model.burns` it names `dv_m_s[j]`, `dv_rtn_m_s[j, "radial" | "along" | "normal"]`, `t_days[j]`, and, for the
+    mean orbit after the burn, `periapsis_altitude_km[j]`, `apoapsis_altitude_km[j]` and `i_deg[j]`; also
+    `total_dv_m_s`. Its other components are private.
+    """
+
+    model: ConcreteModel
+
+    def __init__(self, problem: Problem, method: str, backend: str, spare_burns: int) -> None:
+        self._optimise = nlp.Optimiser(method_named(method), backend_named(backend))
+        spare_burns = whole_number("spare_burns", spare_burns, least=0, most=50)
+        if problem.transfer.finite_burns:
+            raise InputError("finite_burns = true, but the Pyomo model is of impulses; set it to false")
+        if spare_burns and self._optimise.method.burns:
+            raise InputError(f"spare_burns = {spare_burns}, but the method {method!r} fixes the number of burns")
+        task = Task.of(problem)
+        if obstacles.coasting_plan(task, method):
+            raise InputError("the chaser already meets the target without burns, so there is nothing to formulate")
+        obstacles.check(task, self._optimise.method)
+        self._trial = _with_spares(solver.best_plan(task, self._optimise)[1], spare_burns)
+        self._reach = self._optimise.method.reach(self._trial)
+        with nlp.LOCK:
+            self.model = model.build(model.Shape.of(self._trial))
+            model.load(self.model, self._trial, self._reach, nlp.STEADINESS)
+            model.add_readable_expressions(self.model, self._trial)
+
+    def solve(self) -> Plan:
+        """Solve the model as it now stands, and fly the result until it arrives.
+
+        The model's variables are left at the solution. The plan has no primer vector, which would be that of
+        another problem.
+        """
+        trial = self._trial
+        with nlp.LOCK:
+            ipopt = self._optimise.backend(Program(self.model))
+            for attempt in range(_ROUNDS):
+                model.load_flight(self.model, trial)
+                best = nlp.solved(self.model, ipopt, trial)
+                flown = best and terminal.fly(best)
+                if flown is None:
+                    raise InfeasibleError(
+                        "Ipopt found no plan that keeps the model's constraints with this revolution difference; "
+                        "relax those you added, or ask formulate for spare_burns"
+                    )
+                settled = flown.trial.miss_size * trial.task.unit_m_s < _SETTLED_M_S or attempt == _ROUNDS - 1
+                arrived = arrive(flown, self._reach) if settled and flown.keeps_altitudes else None
+                if arrived is not None:
+                    plan = flown_plan(trial.task.problem, arrived.firings, self._optimise.method.name)
+                    if not faults(plan):
+                        return plan
+                trial = terminal.with_margins(flown, min(attempt, 2))
+        raise SolverError(f"the model's solution did not settle on a plan that flies in {_ROUNDS} rounds")
+
+
+def _with_spares(trial: Trial, count: int) -> Trial:
+    """Small burns beside the others: one revolution towards the middle from each, then two, and so on."""
+    if not count:
+        return trial
+    parents = np.argsort(-trial.sizes)[np.arange(count) % len(trial.places)]
+    inward = np.where(trial.places[parents] < (trial.task.start[6] + trial.end) / 2, 1, -1)
+    places = trial.places[parents] + inward * TAU * (1 + np.arange(count) // len(trial.places))
+    places = places.clip(trial.task.start[6], trial.end - 0.01)
+    more = trial.with_burns(np.append(trial.places, places), np.vstack([trial.burns, 1e-3 * trial.burns[parents]]))
+    flown = terminal.fly(more.restored())
+    return more if flown is None else terminal.with_margins(flown, 0)

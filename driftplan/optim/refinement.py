@@ -1,0 +1,109 @@
+"""From the search's burns to a flown plan: the limits on burns, Ipopt, the primer vector and the inner iteration."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from driftplan.optim import placement, primer, spreading, terminal, thinning
+from driftplan.optim.nlp import Optimiser
+from driftplan.optim.trial import GAP, Trial
+from driftplan.problems.flight import faults, flown_plan
+from driftplan.problems.plan import Plan
+
+_ATTEMPTS = 7
+_PRIMER_CALLS_FOR_A_BURN = 1.01
+_WORTH_A_BURN = 3e-4  # share of the cost
+
+
+def arranged(trial: Trial, optimise: Optimiser) -> tuple[list[Trial], tuple[str, ...]]:
+    """The search's burns in ways that the method and the limits on burns allow, and the limits that changed them."""
+    if optimise.method.burns:
+        return optimise.method.arrangements(trial), ()
+    limits, result = trial.task.problem.transfer, thinning.pruned(trial)
+    most = min(limits.max_burns or spreading.MAX_BURNS, spreading.MAX_BURNS)
+    pressed: tuple[str, ...] = ()
+    if len(result.places) > most:
+        unlimited = replace(result, task=replace(result.task, largest_burn=np.inf, spacing=0.0))
+        fewer = thinning.thinned(unlimited, most, optimise)
+        if fewer is None:
+            return [], ()
+        result, pressed = replace(fewer, task=trial.task), ("max_burns",)
+    if not spreading.needs_spreading(result):
+        return [result], pressed
+    pressed += ("max_burn_m_s",) if result.sizes.max() > trial.task.largest_burn else ("min_burn_spacing_s",)
+    spread = spreading.spread(result, most)
+    return [option for option in (spread, result) if option and option.sizes.max() < 2 * trial.task.largest_burn], pressed
+
+
+def refined(trial: Trial, optimise: Optimiser, pressed: tuple[str, ...] = ()) -> tuple[Plan, Trial] | None:
+    """Optimise and fly a trial until it arrives and keeps every limit. None if it cannot be made to.
+
+    Each flight shows the mean model its errors, and Ipopt solves again with them taken into account.
+    """
+    flown = terminal.fly(trial)
+    if flown is None and (first := optimise(trial)):
+        flown = terminal.fly(first)
+    for attempt in range(_ATTEMPTS):
+        best = flown and _optimised(terminal.with_margins(flown, attempt), optimise, grow=attempt == 0 and not pressed)
+        flown = best and terminal.fly(best)
+        if best is None or flown is None:
+            return None
+        if not flown.keeps_altitudes or flown.trial.miss_size > 1e-3 * best.cost + 1e-8:
+            continue
+        arrived = arrive(flown, optimise.method.reach(best))
+        if arrived is not None:
+            plan = flown_plan(best.task.problem, arrived.firings, optimise.method.name)
+            if not faults(plan):
+                limits = tuple(dict.fromkeys([*primer.active_limits(best), *pressed]))
+                return replace(plan, primer=primer.report(best, limits)), arrived.trial
+            flown = arrived
+    return None
+
+
+def arrive(flown: terminal.Flown, reach: np.ndarray) -> terminal.Flown | None:
+    """Close the miss without the burns that have vanished, or with them if the others cannot do it alone."""
+    real = flown.trial.sizes > thinning.VANISHED * flown.trial.cost
+    fewer = None if real.all() else terminal.fly(flown.trial.keeping(real))
+    return (fewer and terminal.closed(fewer, reach[real])) or terminal.closed(flown, reach)
+
+
+def _optimised(trial: Trial, optimise: Optimiser, grow: bool) -> Trial | None:
+    """Ipopt's answer, after joining burns that met, dropping those that vanished and adding any the primer asks for."""
+    best = optimise(trial.restored()) or _rescued(trial, optimise)
+    if best is None or optimise.method.burns:
+        return best
+    tidy = best.keeping(best.sizes > thinning.VANISHED * best.cost)
+    joined = placement.merged(tidy, 2 * GAP)
+    tidy = joined if joined.sizes.max(initial=0) <= trial.task.largest_burn else tidy
+    if 0 < len(tidy.places) < len(best.places) and (best.lengths[1:-1].min() < 2 * GAP or trial.task.spacing):
+        again = optimise(tidy)  # a burn was in another's way
+        best = again if again and again.cost < best.cost * (1 + _WORTH_A_BURN) else best
+    room = (trial.task.problem.transfer.max_burns or spreading.MAX_BURNS) - len(best.places)
+    for _ in range(min(2, room) if grow and not primer.active_limits(best) else 0):
+        more = _with_primer_burn(best)
+        more = more and optimise(more)
+        if more is None or more.cost > best.cost * (1 - _WORTH_A_BURN):
+            break
+        best = more
+    return best
+
+
+def _with_primer_burn(trial: Trial) -> Trial | None:
+    """The trial with a small burn along the primer vector at its peak, if that is above 1."""
+    states, vectors = (values.reshape(-1, values.shape[-1]) for values in primer.along(trial))
+    sizes = np.linalg.norm(vectors, axis=1) * trial.task.allows(states[:, 5])
+    peak = sizes.argmax()
+    if not _PRIMER_CALLS_FOR_A_BURN < sizes[peak] < np.inf:
+        return None
+    place, burn = min(states[peak, 6], trial.end - 2 * GAP), vectors[peak] / sizes[peak] * 0.01 * trial.cost
+    return trial.with_burns(np.append(trial.places, place), np.vstack([trial.burns, burn])).restored()
+
+
+def _rescued(trial: Trial, optimise: Optimiser) -> Trial | None:
+    """Ipopt's answer with spare burns, for burns so few or so aligned that they cannot steer every element."""
+    room = (trial.task.problem.transfer.max_burns or spreading.MAX_BURNS) - len(trial.places)
+    if optimise.method.burns or room < 1 or len(trial.places) > 12:
+        return None
+    places = (trial.places[[0, -1]] + [1.7, -1.7]).clip(trial.task.start[6] + 0.1, trial.end - 0.1)[:room]
+    spares = np.full((len(places), 3), 1e-3 * trial.cost)
+    return optimise(trial.with_burns(np.append(trial.places, places), np.vstack([trial.burns, spares])).restored())

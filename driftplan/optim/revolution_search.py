@@ -1,0 +1,77 @@
+"""The outer search: which way round, and how many revolutions to gain or lose."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from driftplan.optim import drift_orbit
+from driftplan.optim.calibration import first_order_constants
+from driftplan.optim.drift_orbit import AXIS, COST, TURNS, WAY
+from driftplan.optim.placement import merit
+from driftplan.optim.task import Task
+from driftplan.optim.transfers import through_drift_orbit, with_turns
+from driftplan.optim.trial import Trial
+from driftplan.propagation.elements import TAU
+from driftplan.propagation.kernel import Array
+
+# The drift-orbit cost can be this far off, mostly on eccentric orbits, so rivals within it are tried in full.
+_RIVAL = 1.25
+_MAX_RIVALS = 4
+_WORTH_CLIMBING = 1.1
+_FLAT = 1.001  # neighbours this close in cost leave nothing to gain between them
+
+
+def drift_orbits(task: Task) -> list[Array]:
+    """The cheapest drift orbit, and the other local minima of cost that could turn out cheaper."""
+    rows = drift_orbit.scan(task.start, task.aim, first_order_constants(task.field), task.floor, task.ceiling)
+    minima = []
+    for way in np.unique(rows[:, WAY]):
+        family = rows[rows[:, WAY] == way]
+        family = family[np.argsort(family[:, TURNS])]
+        costs = np.concatenate([[np.inf], family[:, COST], [np.inf]])
+        minima += list(family[(costs[1:-1] < costs[:-2]) & (costs[1:-1] <= costs[2:])])
+    # Equal costs go to the drift orbit nearer the middle, which keeps the choice independent of the axes.
+    minima.sort(key=lambda row: row[COST] + 1e-9 * abs(row[AXIS] - (task.start[0] + task.aim[0]) / 2))
+    return minima
+
+
+def search(task: Task, orbits: list[Array], improve: Callable[[Trial], Trial]) -> list[Trial]:
+    """Trials for every number of turns that was tried, cheapest first."""
+    rivals = [row for row in orbits[:_MAX_RIVALS] if row[COST] <= _RIVAL * orbits[0][COST] + 1e-5]
+    seeds = sorted((improve(through_drift_orbit(task, row)) for row in rivals), key=merit)
+    found: list[Trial] = []
+    for seed in seeds:
+        if found and merit(seed) > _WORTH_CLIMBING * min(map(merit, found)):
+            found.append(seed)
+        else:
+            found += climb(seed, improve, _first_stride(seed))
+    return sorted(found, key=merit)
+
+
+def _first_stride(trial: Trial) -> int:
+    """A few hundredths of the revolutions that the burns gain or lose."""
+    revolutions = (trial.end - trial.task.start[6]) / TAU
+    return max(1, round(min(0.05 * trial.cost * math.sqrt(trial.task.aim[0]), 0.005) * revolutions))
+
+
+def climb(seed: Trial, improve: Callable[[Trial], Trial], stride: int) -> list[Trial]:
+    """Pattern search on the number of turns, each trial starting from the best so far."""
+    tried, best, direction, moves = {seed.turns: seed}, seed, -1, 0
+    while True:
+        costs = []
+        for way in (direction, -direction):
+            turns = best.turns + way * stride
+            if turns not in tried:
+                if best.task.aim[6] + TAU * turns < best.task.start[6] + 0.05:
+                    continue
+                tried[turns] = improve(with_turns(best, turns))
+            costs.append(merit(tried[turns]))
+            if costs[-1] < merit(best) * (1 - 1e-5):
+                best, direction, moves = tried[turns], way, moves + 1
+                stride *= 2 if moves % 3 == 0 else 1
+                break
+        else:
+            if stride == 1 or max(costs, default=0.0) < _FLAT * merit(best):
+                return list(tried.values())
+            stride, moves = stride // 2, 0

@@ -1,0 +1,98 @@
+"""A problem as the optimiser sees it: two mean states and the limits, in kernel units."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from driftplan.errors import InfeasibleError
+from driftplan.optim.calibration import mean_state
+from driftplan.problems.flight import as_flown, chaser_flight
+from driftplan.problems.rendezvous import Problem
+from driftplan.propagation.bodies import DAY_S
+from driftplan.propagation.field import Field
+from driftplan.propagation.kernel import Array
+from driftplan.propagation.numerical import Flight
+
+# Limits are planned this far inside, so that the last corrections of the terminal iteration keep them.
+_TIME_MARGIN_S = 2.0
+_SIZE_MARGIN = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """`spans` are the stretches of time in which burns are allowed. `aim` has its longitude within one turn."""
+
+    problem: Problem
+    field: Field
+    gravity: Field
+    start: Array
+    aim: Array
+    floor: float
+    ceiling: float
+    spans: tuple[tuple[float, float], ...]
+    largest_burn: float
+    spacing: float
+
+    @staticmethod
+    def of(problem: Problem) -> "Task":
+        """Convert both craft to mean elements, and the limits to kernel units."""
+        problem = as_flown(problem)
+        flight, body, limits = chaser_flight(problem), problem.body, problem.transfer
+        gravity = Field.gravity(body, problem.forces, flight.field.sense)
+        spacing_s = limits.min_burn_spacing_s + _TIME_MARGIN_S if limits.min_burn_spacing_s else 0.0
+        return Task(
+            problem, flight.field, gravity,
+            start=mean_state(gravity, flight.point),
+            aim=mean_state(gravity, gravity.point(problem._aim, problem.duration_s)),
+            floor=1 + (limits.min_altitude_km or 0.0) / body.radius_km,
+            ceiling=1 + (limits.max_altitude_km or math.inf) / body.radius_km,
+            spans=_open_spans(problem),
+            largest_burn=(limits.max_burn_m_s or math.inf) / 1000 / body.speed_km_s * (1 - _SIZE_MARGIN),
+            spacing=spacing_s / body.time_s,
+        )
+
+    @property
+    def duration(self) -> float:
+        """Time to the meeting."""
+        return float(self.aim[5])
+
+    @property
+    def drag(self) -> bool:
+        """Whether the air acts on the chaser."""
+        return self.problem.forces.drag
+
+    @property
+    def unit_m_s(self) -> float:
+        """The kernels' unit of speed."""
+        return 1000 * self.problem.body.speed_km_s
+
+    def flight(self) -> Flight:
+        """The chaser at the start."""
+        return Flight(self.field, self.problem.chaser.osculating()._array)
+
+    def nearest_span(self, t: float) -> tuple[float, float]:
+        """The open stretch that holds this time, or is nearest to it."""
+        return min(self.spans, key=lambda span: max(span[0] - t, t - span[1]))
+
+    def allows(self, times: Array) -> Array:
+        """Whether a burn may be made at each time."""
+        edges = np.ravel(self.spans)
+        return np.asarray(np.searchsorted(edges, times, "right") % 2 == 1)
+
+
+def _open_spans(problem: Problem) -> tuple[tuple[float, float], ...]:
+    """The times outside no_burn_days. An end that is the transfer's own is infinite: longitude bounds it."""
+    spans, opening_s = [], -math.inf
+    for first, last in sorted(problem.transfer.no_burn_days):
+        if last < 0 or first * DAY_S > problem.duration_s:
+            continue
+        closing_s = first * DAY_S - _TIME_MARGIN_S
+        if closing_s > max(opening_s, 0.0):
+            spans.append((opening_s, closing_s))
+        opening_s = max(opening_s, last * DAY_S + _TIME_MARGIN_S)
+    if opening_s < problem.duration_s:
+        spans.append((opening_s, math.inf))
+    if not spans:
+        raise InfeasibleError("no_burn_days closes the whole transfer; open some days or lengthen the duration")
+    return tuple((first / problem.body.time_s, last / problem.body.time_s) for first, last in spans)

@@ -1,0 +1,101 @@
+"""The inner iteration: fly the burns on the full force model, and correct them until they arrive.
+
+Burns are fired at their longitude, not at their time, since a tiny change of period would move a late burn to
+the wrong side of the orbit. The flight then tells their times.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from driftplan.errors import DriftplanError
+from driftplan.optim import linear, mean_model
+from driftplan.optim.calibration import mean_state
+from driftplan.optim.trial import GAP, Trial
+from driftplan.problems.flight import Firing
+from driftplan.propagation.elements import TAU
+from driftplan.propagation.frames import rtn_axes
+from driftplan.propagation.kernel import Array
+
+CLOSED_M = 0.25  # a fortieth of the allowed miss, leaving the rest to whoever flies the plan again
+_GOOD_ENOUGH_M = 2.0  # accepted if the flight's own rounding stops the iteration short of that
+_MAX_FLIGHTS = 20
+_SAFETY = 5e-6  # radii added to the altitude margins, about 30 m
+_UNREACHED = -5e-4  # the least margin of a coast too short to be sure of passing its periapsis
+
+
+class Flown(NamedTuple):
+    """A trial that now passes through its flown states, and its burns as they were fired."""
+
+    trial: Trial
+    firings: list[Firing]
+    extremes: Array
+
+    @property
+    def miss_m(self) -> float:
+        """An upper estimate of the distance between the craft at the meeting."""
+        task = self.trial.task
+        a, miss = task.aim[0], np.abs(task.aim[:6] - self.trial.ends[-1, :6])
+        return float(miss @ [1, 2 * a, 2 * a, 2 * a, 2 * a, 2 / math.sqrt(a)]) * task.problem.body.radius_km * 1000
+
+    @property
+    def keeps_altitudes(self) -> bool:
+        """Whether the flown path stays between the floor and the ceiling."""
+        task = self.trial.task
+        return bool(self.extremes[:, 0].min() >= task.floor and self.extremes[:, 1].max() <= task.ceiling)
+
+
+def fly(trial: Trial) -> Flown | None:
+    """Fly a trial on the numerical propagator. None if the chaser comes down or escapes."""
+    task, flight = trial.task, trial.task.flight()
+    ends, extremes, firings = [], [], []
+    try:
+        for place, burn in zip([*trial.places, trial.end], [*trial.burns.tolist(), None], strict=True):
+            flight.coast_to_longitude(place)
+            ends.append(mean_state(task.gravity, flight.point))
+            extremes.append(flight.extremes)
+            if burn is not None:
+                state = flight.state
+                axes = rtn_axes(state)
+                speed = float(axes[1] @ state[3:]) / task.problem.body.speed_km_s
+                dv_m_s = np.multiply(mean_model.rtn(speed, *burn), [1, 1, task.field.sense]) @ axes * task.unit_m_s
+                firings.append(Firing(max(flight.t_s, 0.0), dv_m_s))
+                flight.kick(dv_m_s).reset_extremes()
+    except (DriftplanError, ValueError):  # ValueError: a burn that no orbit could take
+        return None
+    defects = linear.leg_defects(task.start, np.array(ends), trial.burns, trial.constants)
+    return Flown(replace(trial, defects=defects), firings, np.array(extremes)) if np.isfinite(defects).all() else None
+
+
+def with_margins(flown: Flown, attempt: int) -> Trial:
+    """The trial with altitude margins from its flight. Later attempts only widen them, so that they settle."""
+    trial = flown.trial
+    margins = (trial.radii - flown.extremes) * [1, -1] + _SAFETY * 2**attempt
+    margins[trial.lengths < TAU] = margins[trial.lengths < TAU].clip(_UNREACHED)
+    return replace(trial, margins=np.maximum(margins, trial.margins) if attempt > 1 else margins)
+
+
+def closed(flown: Flown, reach: Array) -> Flown | None:
+    """Least-norm Newton steps on the flown miss until it is gone. None if they stall.
+
+    The mean model gives the Jacobian, and Broyden's update mends it where the model is rough, as under drag.
+    """
+    places = flown.trial.places
+    movable = (places > reach[:, 0] + GAP) & (places < reach[:, 1] - GAP)
+    mending, best, stalls = np.eye(6), flown, 0
+    for _ in range(_MAX_FLIGHTS):
+        if best.miss_m < CLOSED_M or stalls == (2 if best.miss_m < _GOOD_ENOUGH_M else 5):
+            break
+        asked = mending @ flown.trial.miss
+        following = fly(flown.trial.stepped(asked, movable))
+        if following is None:
+            break
+        answer = mending @ (flown.trial.miss - following.trial.miss)
+        if following.trial.miss_size > 0.02 * flown.trial.miss_size and asked @ answer > 0.05 * (asked @ asked):
+            mending = mending + np.outer(asked - answer, asked @ mending) / (asked @ answer)
+        flown = following
+        stalls = 0 if flown.miss_m < 0.7 * best.miss_m else stalls + 1
+        best = min(best, flown, key=lambda attempt: attempt.miss_m)
+    return best if best.miss_m < _GOOD_ENOUGH_M else None

@@ -1,0 +1,70 @@
+"""Two-impulse transfers into and out of a drift orbit: the first guess at the burns."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from driftplan.optim import mean_model
+from driftplan.optim.calibration import calibrated
+from driftplan.optim.drift_orbit import AXIS, DECAY, ECCENTRICITY, INCLINATION, TURNS
+from driftplan.optim.linear import trajectory
+from driftplan.optim.task import Task
+from driftplan.optim.trial import Trial
+from driftplan.propagation.elements import TAU
+from driftplan.propagation.kernel import Array
+
+_DECAY_BETWEEN_BOOSTS = 0.005  # radii, about 30 km
+_MAX_BOOSTS = 12
+
+
+def through_drift_orbit(task: Task, row: Array) -> Trial:
+    """Burns that take the chaser by way of the drift orbit in a row of `drift_orbit.scan`, up to the aim's a and i.
+
+    Where drag would take much of the height, transfers along the way restore it.
+    """
+    constants = calibrated(task.field, task.gravity, row[AXIS], row[ECCENTRICITY], row[INCLINATION])
+    trial = Trial.empty(task, constants, int(row[TURNS]))
+    span = trial.end - task.start[6]
+    first, last = (task.start[6] + span * min(max(t / task.duration, 0), 1) for t in (task.spans[0][0], task.spans[-1][1]))
+    half = min(math.pi, (last - first) / 4.5)
+    boosts = min(math.ceil(row[DECAY] / _DECAY_BETWEEN_BOOSTS), _MAX_BOOSTS) or 1
+    for place in np.linspace(first, last, boosts, endpoint=False):
+        trial = _transfer(trial, place, half, row[AXIS] + row[DECAY] / (2 * boosts), row[INCLINATION])
+    return _transfer(trial, last - 2.1 * half, half, task.aim[0], 2 * math.atan(math.hypot(*task.aim[3:5])))
+
+
+def _transfer(trial: Trial, earliest: float, half: float, a: float, i: float) -> Trial:
+    """Add a burn at each of the next two nodes. Each makes half of the change of energy and of inclination."""
+    earliest = max(earliest, trial.starts[-1, 6] + 0.01 * len(trial.places))
+    x = _coasted(trial, earliest)
+    place = earliest + (math.atan2(x[4], x[3]) - earliest) % math.pi * half / math.pi
+    for share in (0.5, 1.0):
+        x = _coasted(trial, place)
+        speed, i_now = mean_model.horizontal_speed(x), 2 * math.atan(math.hypot(x[3], x[4]))
+        along = math.sqrt(max(speed * speed + share * (1 / x[0] - 1 / a), 0.01 * speed * speed)) - speed
+        at_node = math.cos(place - math.atan2(x[4], x[3]))
+        turn = 2 * math.sqrt(speed * (speed + along)) * math.sin(share * (i - i_now) / 2) * at_node
+        trial = trial.with_burns(np.append(trial.places, place), np.vstack([trial.burns, [0.0, along, turn]]))
+        place += half
+    return trial
+
+
+def _coasted(trial: Trial, place: float) -> mean_model.State:
+    stop = np.array([place])
+    return tuple(trajectory(trial.starts[-1], stop, np.zeros((0, 3)), np.zeros((1, 6)), trial.constants)[0][0])
+
+
+def longitudes_at(trial: Trial, times: Array) -> Array:
+    """Roughly where the chaser is at these times."""
+    known = np.vstack([trial.starts[:1], trial.ends])
+    stretch = trial.task.duration / known[-1, 5]
+    return np.asarray(np.interp(times, known[:, 5] * stretch, known[:, 6]))
+
+
+def with_turns(trial: Trial, turns: int) -> Trial:
+    """The same burns for another number of turns, each moved by whole revolutions to keep its share of the time."""
+    start, span = trial.task.start[6], trial.end - trial.task.start[6]
+    places = trial.places + TAU * np.round((turns - trial.turns) * (trial.places - start) / span)
+    moved = trial.with_burns(np.clip(places, start, trial.end + TAU * (turns - trial.turns)), trial.burns, trial.free)
+    return replace(moved, turns=turns)
