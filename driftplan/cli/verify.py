@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from driftplan.cli.common import Json, Outputs, begin, finish
+from driftplan.cli.common import Json, Outputs, begin, finish, warn
 from driftplan.errors import SolverError
 
 
 def command(
-    plan: Annotated[Path, typer.Argument(help="A plan file.")], as_json: Json = False, outputs: Outputs = None
+    plan: Annotated[Path, typer.Argument(help="A plan file, or - for standard input.")], as_json: Json = False, outputs: Outputs = None
 ) -> None:
     """Fly a saved plan again, and check its limits.
 
@@ -21,7 +21,9 @@ def command(
     from driftplan.api.planning import verify
     from driftplan.report.plan_text import describe_verification
 
-    result = verify(load_plan(plan))
+    loaded = load_plan(plan)
+    warn(loaded.warnings)
+    result = verify(loaded)
     finish(result, describe_verification, as_json, outputs)
     if not result.passed:
         raise SolverError(f"{plan} fails: {'; '.join(result.faults)}")

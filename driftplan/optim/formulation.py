@@ -46,7 +46,7 @@ class Formulation:
         self._reach = self._optimise.method.reach(self._trial)
         with nlp.LOCK:
             self.model = model.build(model.Shape.of(self._trial))
-            model.load(self.model, self._trial, self._reach, nlp.STEADINESS)
+            model.load(self.model, self._trial, self._optimise.method)
             model.add_readable_expressions(self.model, self._trial)
 
     def solve(self) -> Plan:

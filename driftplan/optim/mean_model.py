@@ -73,6 +73,12 @@ def _runaway(x: Any) -> Any:
 
 
 @formula
+def _sinc(x: Any) -> Any:
+    size = sqrt(x * x + 1e-8)
+    return sin(size) / size
+
+
+@formula
 def coast(x: State, end: Any, constants: Any, drag: bool) -> State:
     """The state at the true longitude `end`."""
     a, f, g, h, k, t, start = x
@@ -84,18 +90,27 @@ def coast(x: State, end: Any, constants: Any, drag: bool) -> State:
         a_end, a_mean = a - loss * whole, a - loss * (4 * half + whole) / 6
         shrink = exp(-rounding * whole)
         f_start, g_start, e2 = f * shrink, g * shrink, e2 * shrink
-    node_rate, apse_rate = turn_rates(a_mean, e2, 2 / (1 + h * h + k * k) - 1, constants)
+    # The odd zonals push the eccentricity vector along the line of nodes, while it slips away from that line. The
+    # polar angular momentum is kept, so the plane gives way, and the turn rates follow the mean of e² on the way.
+    tilt2, pushed = h * h + k * k, constants[PUSH] * span
+    cos_i = 2 / (1 + tilt2) - 1
+    node_rate, apse_rate = turn_rates(a_mean, e2, cos_i, constants)
+    slip = (apse_rate - node_rate) * span
+    size = sqrt(slip * slip + 1e-4)
+    lag = (size - sin(size)) / (size * size * size)
+    gained = pushed * ((f * h + g * k) * _sinc(slip / 2) ** 2 + 2 * lag * (pushed * tilt2 - slip * (g * h - f * k)))
+    node_rate, apse_rate = turn_rates(a_mean, e2 + gained, cos_i * (1 + gained / (2 - 2 * e2)), constants)
     node, apse = node_rate * span, apse_rate * span
-    # The odd zonals push the eccentricity vector along the line of nodes, while it turns away from that line.
-    slip = sqrt((apse - node) * (apse - node) / 4 + 1e-8)
-    push, push_angle = constants[PUSH] * span * sin(slip) / slip, (apse + node) / 2
+    push, push_angle = pushed * _sinc((apse - node) / 2), (apse + node) / 2
     push_c, push_s, apse_c, apse_s = push * cos(push_angle), push * sin(push_angle), cos(apse), sin(apse)
     f_end = f_start * apse_c - g_start * apse_s + h * push_c - k * push_s
     g_end = f_start * apse_s + g_start * apse_c + h * push_s + k * push_c
+    node_c, node_s, give = cos(node), sin(node), (1 + tilt2) * (1 - tilt2) / (4 - 4 * e2)
+    h_end = h * node_c - k * node_s - give * (f * push_c - g * push_s)
+    k_end = h * node_s + k * node_c - give * (f * push_s + g * push_c)
     anomaly = span - apse - centre(f_end, g_end, end) + centre(f, g, start)
     elapsed = anomaly * a_mean * sqrt(a_mean) * (1 + constants[PACE])
-    node_c, node_s = cos(node), sin(node)
-    return a_end, f_end, g_end, h * node_c - k * node_s, h * node_s + k * node_c, t + elapsed, end
+    return a_end, f_end, g_end, h_end, k_end, t + elapsed, end
 
 
 @formula

@@ -21,6 +21,7 @@ class Method:
 
     name = "optimal"
     burns: int | None = None  # how many the method prescribes
+    least_share = 0.0  # of the cost, for each burn
 
     def offer(self, trial: Trial, round_number: int) -> tuple[Array, Array]:
         """The places that the search may choose from, and the free parts of each."""
@@ -36,7 +37,11 @@ class Method:
 
     def reach(self, trial: Trial) -> Array:
         """The least and greatest longitude of each burn."""
-        return np.clip(trial.places[:, None] + [-_REACH, _REACH], trial.task.start[6], trial.end)
+        task = trial.task
+        reach = np.clip(trial.places[:, None] + [-_REACH, _REACH], task.start[6], trial.end)
+        reach[0] = reach[0].clip(max=task.start[6] + task.first_within)
+        reach[-1] = reach[-1].clip(min=trial.end - max(task.last_within, 2 * GAP))
+        return reach
 
 
 class _Gama(Method):
@@ -44,6 +49,7 @@ class _Gama(Method):
 
     name = "gama"
     burns = 4
+    least_share = 5e-4  # a prescribed burn that the optimum would drop is kept as a trim
     parts = (0.0, 1.0, 1.0)
 
     def intervals(self, trial: Trial) -> Array:

@@ -13,12 +13,14 @@ import numpy as np
 from pyomo.core import ConcreteModel, Constraint, Expression, Objective, Param, Set, Var
 
 from driftplan.optim import mean_model
+from driftplan.optim.methods import Method
 from driftplan.optim.trial import GAP, Trial
 from driftplan.propagation.bodies import DAY_S
 from driftplan.propagation.kernel import Array
 
 ELEMENTS = ("a", "f", "g", "h", "k", "t", "longitude")
 PARTS = ("radial", "along", "turn")
+_STEADINESS = 1e-4  # share of the cost that moving a burn by a radian must save
 _LEAST_SCALE = 1e-6  # about 1 cm/s
 
 
@@ -43,7 +45,7 @@ def build(shape: Shape) -> ConcreteModel:
     for name, index in {
         "constant": [range(mean_model.CONSTANTS)], "start": [m.elements], "aim": [m.elements],
         "weight": [m.slow_elements], "defect": [m.coasts, m.slow_elements], "place": [m.burns], "frozen": [m.coasts],
-        "floor": [m.coasts], "ceiling": [m.coasts], "scale": [], "spacing": [], "steadiness": [],
+        "floor": [m.coasts], "ceiling": [m.coasts], "scale": [], "spacing": [],
     }.items():
         m.add_component(name, Param(*index, mutable=True, initialize=1.0))
     m.size, m.direction = Var(m.burns), Var(m.burns, m.parts)
@@ -52,7 +54,7 @@ def build(shape: Shape) -> ConcreteModel:
     _add_limits(m, shape)
     # The second term only picks among equally cheap plans the one nearest the start.
     wander = sum(m.before[j, "longitude"] ** 2 for j in m.burns)
-    m.cost = Objective(expr=sum(m.size[j] for j in m.burns) + m.steadiness * wander)
+    m.cost = Objective(expr=sum(m.size[j] for j in m.burns) + _STEADINESS * wander)
     return m
 
 
@@ -126,7 +128,10 @@ def add_readable_expressions(m: ConcreteModel, trial: Trial) -> None:
 
 def _store(component: Any, values: Any) -> None:
     for item, value in zip(component.values(), np.ravel(values).tolist(), strict=True):
-        item.value = value
+        if item.is_variable_type():
+            item.set_value(value, skip_validation=True)  # a start may lie outside its bounds
+        else:
+            item.set_value(value)
 
 
 def load_flight(m: ConcreteModel, trial: Trial) -> None:
@@ -141,12 +146,12 @@ def load_flight(m: ConcreteModel, trial: Trial) -> None:
         _store(component, values)
 
 
-def load(m: ConcreteModel, trial: Trial, reach: Array, steadiness: float) -> None:
-    """Give the model a trial's numbers, its burns as the starting point, and `reach` as the range of each place."""
-    task, scale = trial.task, max(trial.cost, _LEAST_SCALE)
+def load(m: ConcreteModel, trial: Trial, method: Method) -> None:
+    """Give the model a trial's numbers, its burns as the starting point, and the method's bounds."""
+    task, scale, reach = trial.task, max(trial.cost, _LEAST_SCALE), method.reach(trial)
     for component, values in (
         (m.constant, trial.constants), (m.start, task.start), (m.aim, [*task.aim[:6], trial.end]),
-        (m.weight, trial.scales / scale), (m.place, trial.places), (m.scale, scale), (m.steadiness, steadiness),
+        (m.weight, trial.scales / scale), (m.place, trial.places), (m.scale, scale), 
         (m.spacing, task.spacing or -1.0),
     ):
         _store(component, values)
@@ -157,7 +162,7 @@ def load(m: ConcreteModel, trial: Trial, reach: Array, steadiness: float) -> Non
     _store(m.direction, directions / np.linalg.norm(directions, axis=1, keepdims=True))
     _store(m.size, trial.sizes / scale)
     for j in m.burns:
-        m.size[j].bounds = 0.0, task.largest_burn / scale
+        m.size[j].bounds = min(method.least_share, task.largest_burn / scale), task.largest_burn / scale
         m.before[j, "longitude"].bounds = tuple((reach[j] - trial.places[j]).tolist())
         span = task.nearest_span(trial.ends[j, 5] * task.duration / trial.ends[-1, 5])
         m.before[j, "t"].bounds = span[0] / task.duration, span[1] / task.duration

@@ -14,7 +14,6 @@ from driftplan.optim.symbolic import Program
 from driftplan.optim.trial import Trial
 
 LOCK = threading.RLock()  # neither Pyomo nor Ipopt's linear solver may be used by two threads at once
-STEADINESS = 1e-4  # share of the cost that moving a burn by a radian must save
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Optimiser:
         """The optimised trial, with its costate; None if Ipopt did not converge."""
         with LOCK:
             m, ipopt = _prepared(model.Shape.of(trial), self.backend)
-            model.load(m, trial, self.method.reach(trial), STEADINESS)
+            model.load(m, trial, self.method)
             return solved(m, ipopt, trial)
 
 

@@ -1,14 +1,22 @@
 """Problems that need no search: those with nothing to do, and those that a limit rules out."""
 
 import math
-
-import numpy as np
+from dataclasses import replace
 
 from driftplan.errors import DriftplanError, InfeasibleError, SolverError
 from driftplan.optim.methods import Method
+from driftplan.optim.spreading import MAX_BURNS
 from driftplan.optim.task import Task
 from driftplan.problems.flight import faults, flown_plan
-from driftplan.problems.plan import Plan
+from driftplan.problems.plan import Plan, plain
+from driftplan.problems.rendezvous import Problem, Transfer
+
+_FEW_REVOLUTIONS = 5  # too few to gain or lose a phase gap without passing through the body
+_MENDS = {
+    "min_altitude_km": "lower min_altitude_km", "max_altitude_km": "raise max_altitude_km",
+    "max_burns": "raise max_burns", "max_burn_m_s": "raise max_burn_m_s",
+    "min_burn_spacing_s": "lower min_burn_spacing_s", "no_burn_days": "shorten no_burn_days",
+}
 
 
 def coasting_plan(task: Task, method: str) -> Plan | None:
@@ -24,12 +32,57 @@ def coasting_plan(task: Task, method: str) -> Plan | None:
 
 def check(task: Task, method: Method) -> None:
     """Raise an InfeasibleError for a limit that no plan could keep."""
-    limits = task.problem.transfer
+    problem, limits = task.problem, task.problem.transfer
+    for who, r_km in (("chaser starts", problem.chaser.osculating().r_km), ("meeting is", problem._aim[:3])):
+        altitude_km = math.hypot(*r_km) - problem.body.radius_km
+        if altitude_km < (limits.min_altitude_km or 0.0):
+            raise InfeasibleError(
+                f"the {who} at {altitude_km:.1f} km, under min_altitude_km = {limits.min_altitude_km:g}; "
+                "lower min_altitude_km"
+            )
+        if altitude_km > (limits.max_altitude_km or math.inf):
+            raise InfeasibleError(
+                f"the {who} at {altitude_km:.1f} km, over max_altitude_km = {limits.max_altitude_km:g}; "
+                "raise max_altitude_km"
+            )
     if limits.max_burns is not None and limits.max_burns < (method.burns or 1):
         needed = f"the method {method.name!r} makes {method.burns}" if method.burns else "the craft do not meet unaided"
         raise InfeasibleError(f"max_burns = {limits.max_burns}, but {needed}; raise max_burns")
 
 
-def explanation(task: Task, method: Method, has_drift_orbit: bool) -> DriftplanError:
-    """Why the search found no plan."""
-    return SolverError("no convergence")
+def without_limits(problem: Problem) -> Problem:
+    """The same meeting, with only the surface in the way."""
+    limits = problem.transfer
+    return replace(problem, transfer=Transfer(
+        revolutions=limits.revolutions, duration_days=limits.duration_days, standoff_km=limits.standoff_km,
+        min_altitude_km=0.0,
+    ))
+
+
+def explanation(problem: Problem, method: Method, unlimited: Plan | None) -> DriftplanError:
+    """Why the search found no plan, given the plan that it found without the limits, if any."""
+    limits = problem.transfer
+    broken = () if unlimited is None else faults(replace(unlimited, problem=problem))
+    if unlimited is not None and broken:
+        most = min(limits.max_burns or MAX_BURNS, MAX_BURNS)
+        if limits.max_burn_m_s and unlimited.total_dv_m_s > limits.max_burn_m_s * most:
+            count = f"max_burns = {most}" if most == limits.max_burns else f"the limit of {most:,} burns"
+            return InfeasibleError(
+                f"the transfer takes at least {unlimited.total_dv_m_s:.1f} m/s, which max_burn_m_s = "
+                f"{limits.max_burn_m_s:g} cannot give within {count}; raise max_burn_m_s, or lengthen the duration"
+            )
+        keys = [key for key in _MENDS if any(key in fault for fault in broken)]
+        keys += [key for key in ("max_burns", "min_burn_spacing_s") if getattr(limits, key) and key not in keys]
+        stated = " and ".join(f"{key} = {plain(getattr(limits, key))}" for key in keys)
+        return InfeasibleError(
+            f"no plan was found within {stated}. Without limits the cheapest costs {unlimited.total_dv_m_s:.1f} m/s, "
+            f"but {' and '.join(broken)}; {', or '.join(_MENDS[key] for key in keys)}, or lengthen the duration"
+        )
+    if method.burns:
+        return InfeasibleError(f"the method {method.name!r} has no plan for this problem; use the method 'optimal'")
+    if problem.revolutions < _FEW_REVOLUTIONS:
+        return InfeasibleError(
+            f"no plan above min_altitude_km = {limits.min_altitude_km:g} was found in {problem.revolutions:.2f} "
+            "revolutions; lengthen the duration"
+        )
+    return SolverError("no iteration converged on a plan that flies; try a slightly different duration")

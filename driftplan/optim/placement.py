@@ -32,10 +32,14 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 def merit(trial: Trial) -> float:
     """The cost, with a price on any miss and on any breach of the altitude limits."""
-    if trial.miss_size == math.inf:
+    if trial.miss_size == math.inf or not len(trial.places):
         return math.inf
     breach = max(-trial.clearances[1:-1][trial.lengths[1:-1] > TAU].min(initial=0.0), 0.0)
     closed = trial.sizes @ ~trial.task.allows(_stretched_times(trial, trial.ends[:-1]))
+    if trial.places[0] > trial.starts[0, 6] + trial.task.first_within + _STEP:
+        breach += max(-trial.clearances[0].min(), 0.0)
+    if trial.places[-1] < trial.end - trial.task.last_within - _STEP:
+        breach += max(-trial.clearances[-1].min(), 0.0)
     return trial.cost + _MISS_PRICE * trial.miss_size + 2 * breach + 0.2 * closed
 
 
@@ -111,6 +115,9 @@ def _checkpoints(trial: Trial, places: Array, effects: Array) -> tuple[Array, Ar
     task = trial.task
     revolution = np.floor((places - places[0]) / TAU)
     last = np.flatnonzero((np.diff(places) > 1.5 * _STEP) | (np.diff(revolution) == 1))
+    forced = [task.start[6] + task.first_within, trial.end - task.last_within]
+    forced_after = np.searchsorted(places, [place for place in forced if math.isfinite(place)], "right") - 1
+    last = np.union1d(last, forced_after.clip(0, len(places) - 2)).astype(int)
     at = (places[last] + np.minimum(places[last + 1], places[last] + _STEP)) / 2
     states, derivatives = linear.place_influence(trial.starts, trial.ends, trial.influence, at, 10, trial.constants)
     try:

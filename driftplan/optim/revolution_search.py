@@ -1,7 +1,7 @@
 """The outer search: which way round, and how many revolutions to gain or lose."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -12,8 +12,11 @@ from driftplan.optim.placement import merit
 from driftplan.optim.task import Task
 from driftplan.optim.transfers import through_drift_orbit, with_turns
 from driftplan.optim.trial import Trial
+from driftplan.problems.plan import Plan
 from driftplan.propagation.elements import TAU
 from driftplan.propagation.kernel import Array
+
+Improve = Callable[[Trial], Trial]
 
 # The drift-orbit cost can be this far off, mostly on eccentric orbits, so rivals within it are tried in full.
 _RIVAL = 1.25
@@ -36,16 +39,27 @@ def drift_orbits(task: Task) -> list[Array]:
     return minima
 
 
-def search(task: Task, orbits: list[Array], improve: Callable[[Trial], Trial]) -> list[Trial]:
-    """Trials for every number of turns that was tried, cheapest first."""
+def widening(task: Task, orbits: list[Array], improve: Improve, start: Plan | None) -> Iterator[list[Trial]]:
+    """Ever wider searches, for as long as the caller has no plan. Each gives its trials, cheapest first."""
     rivals = [row for row in orbits[:_MAX_RIVALS] if row[COST] <= _RIVAL * orbits[0][COST] + 1e-5]
+    for rows in (rivals, orbits[len(rivals) : len(rivals) + _MAX_RIVALS]):
+        yield _search(task, rows, improve)
+
+
+def around(trial: Trial, improve: Improve) -> list[Trial]:
+    """Trials for this number of turns and its neighbours, cheapest first."""
+    seed = improve(trial.with_burns(trial.places, trial.burns, trial.free))
+    return sorted(_climb(seed, improve, _first_stride(seed)), key=merit)
+
+
+def _search(task: Task, rivals: list[Array], improve: Improve) -> list[Trial]:
     seeds = sorted((improve(through_drift_orbit(task, row)) for row in rivals), key=merit)
     found: list[Trial] = []
     for seed in seeds:
-        if found and merit(seed) > _WORTH_CLIMBING * min(map(merit, found)):
+        if merit(seed) == math.inf or found and merit(seed) > _WORTH_CLIMBING * min(map(merit, found)):
             found.append(seed)
         else:
-            found += climb(seed, improve, _first_stride(seed))
+            found += _climb(seed, improve, _first_stride(seed))
     return sorted(found, key=merit)
 
 
@@ -55,7 +69,7 @@ def _first_stride(trial: Trial) -> int:
     return max(1, round(min(0.05 * trial.cost * math.sqrt(trial.task.aim[0]), 0.005) * revolutions))
 
 
-def climb(seed: Trial, improve: Callable[[Trial], Trial], stride: int) -> list[Trial]:
+def _climb(seed: Trial, improve: Improve, stride: int) -> list[Trial]:
     """Pattern search on the number of turns, each trial starting from the best so far."""
     tried, best, direction, moves = {seed.turns: seed}, seed, -1, 0
     while True:

@@ -1,9 +1,12 @@
 """The five stages, from a problem to a flown plan."""
 
-from collections.abc import Iterator
+import math
 from dataclasses import replace
+from typing import NamedTuple
 
-from driftplan.optim import obstacles, revolution_search, warm_start
+import numpy as np
+
+from driftplan.optim import obstacles, revolution_search
 from driftplan.optim.backends import backend_named
 from driftplan.optim.methods import method_named
 from driftplan.optim.nlp import Optimiser
@@ -15,8 +18,10 @@ from driftplan.optim.trial import Trial
 from driftplan.problems.plan import Plan
 from driftplan.problems.rendezvous import Problem
 
-_MAX_REFINED = 6
-_COULD_WIN = 0.998  # the search's costs are good to about this, so a rival must undercut the plan by more
+_MAX_REFINED = 6  # trials that are refined in the hope of any plan
+_MAX_RIVALS = 3  # and in the hope of a cheaper one
+_MODEL_AGREES = 0.004  # a flown cost this near the search's confirms its choice of revolution difference
+_COULD_WIN = 0.999  # a rival must promise this share of the best cost, to be worth a flight
 
 
 def solve(problem: Problem, method: str = "optimal", backend: str = "casadi", start: Plan | None = None) -> Plan:
@@ -31,36 +36,51 @@ def solve(problem: Problem, method: str = "optimal", backend: str = "casadi", st
 
 
 def best_plan(task: Task, optimise: Optimiser, start: Plan | None = None) -> tuple[Plan, Trial]:
-    """The plan, and the trial that it was flown from."""
-    orbits = revolution_search.drift_orbits(task)  # 2. drift orbits, by way round and revolution difference
-    for trials in _searches(task, orbits, optimise, start):  # 3. transfers, and the places of the burns
-        found = _cheapest_flown(trials, optimise)  # 4. Ipopt, and 5. the inner iteration
-        if found is not None:
-            return found
-    raise obstacles.explanation(task, optimise.method, bool(orbits))
+    """The plan and the trial that it was flown from, or an error that says what stands in the way."""
+    found = _searched(task, optimise, start)
+    if found is None:
+        unlimited = _searched(Task.of(obstacles.without_limits(task.problem)), optimise, None)
+        raise obstacles.explanation(task.problem, optimise.method, unlimited and unlimited[0])
+    return found
 
 
-def _searches(task: Task, orbits: list, optimise: Optimiser, start: Plan | None) -> Iterator[list[Trial]]:
-    """Ever wider searches, for as long as none has led to a plan."""
-    if start is not None and orbits:
-        yield warm_start.search(task, orbits, optimise.method.improved, start)
-    yield revolution_search.search(task, orbits, optimise.method.improved)
+def _searched(task: Task, optimise: Optimiser, start: Plan | None) -> tuple[Plan, Trial] | None:
+    improve = optimise.method.improved
+    with np.errstate(all="ignore"):  # a wild trial shows as a merit that is not finite, and is passed over
+        orbits = revolution_search.drift_orbits(task)  # 2. drift orbits, by way round and revolution difference
+        for trials in revolution_search.widening(task, orbits, improve, start):  # 3. transfers, and where to burn
+            found = _cheapest_flown(trials, optimise)  # 4. Ipopt, and 5. the inner iteration
+            if found is None:
+                continue
+            if not found.pressed and abs(found.flown.cost / found.searched.cost - 1) > _MODEL_AGREES:
+                again = revolution_search.around(found.flown, improve)  # back to 2, knowing what the flight showed
+                better = _cheapest_flown(again, optimise, found.flown.cost)
+                trials = [*again, *(t for t in trials if t.constants is not found.flown.constants)]
+                found = better or found._replace(searched=next(t for t in again if t.turns == found.flown.turns))
+            return replace(found.plan, runners_up=runners_up(found.plan, found.searched, trials)), found.flown
+    return None
 
 
-def _cheapest_flown(trials: list[Trial], optimise: Optimiser) -> tuple[Plan, Trial] | None:
+class _Found(NamedTuple):
+    plan: Plan
+    flown: Trial
+    searched: Trial
+    pressed: tuple[str, ...]
+
+
+def _cheapest_flown(trials: list[Trial], optimise: Optimiser, to_beat: float = math.inf) -> _Found | None:
     """Refine the trials in order of promise, while one could still beat the best plan."""
-    best: tuple[Plan, Trial, Trial] | None = None
-    for trial in trials[:_MAX_REFINED]:
-        if merit(trial) >= (_COULD_WIN * best[1].cost if best else float("inf")):
+    best: _Found | None = None
+    for index, trial in enumerate(trials[:_MAX_REFINED]):
+        if merit(trial) >= _COULD_WIN * to_beat or (best and index >= _MAX_RIVALS):
             break
+        if best and not best.pressed and trial.constants is best.searched.constants:
+            continue  # a neighbour, which the model misjudges by as much
         options, pressed = arranged(trial, optimise)
         for option in options:
-            if best and merit(option) >= _COULD_WIN * best[1].cost and option is not options[0]:
+            if option is not options[0] and merit(option) >= _COULD_WIN * to_beat:
                 break
             found = refined(option, optimise, pressed)
-            if found and (best is None or found[1].cost < best[1].cost):
-                best = *found, trial
-    if best is None:
-        return None
-    plan, flown, chosen = best
-    return replace(plan, runners_up=runners_up(plan, chosen, trials)), flown
+            if found and found[1].cost < to_beat:
+                best, to_beat = _Found(*found, trial, pressed), found[1].cost
+    return best

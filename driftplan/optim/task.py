@@ -10,6 +10,7 @@ from driftplan.optim.calibration import mean_state
 from driftplan.problems.flight import as_flown, chaser_flight
 from driftplan.problems.rendezvous import Problem
 from driftplan.propagation.bodies import DAY_S
+from driftplan.propagation.elements import LONGITUDE, TAU
 from driftplan.propagation.field import Field
 from driftplan.propagation.kernel import Array
 from driftplan.propagation.numerical import Flight
@@ -21,7 +22,11 @@ _SIZE_MARGIN = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """`spans` are the stretches of time in which burns are allowed. `aim` has its longitude within one turn."""
+    """`spans` are the stretches of time in which burns are allowed. `aim` has its longitude within one turn.
+
+    If the chaser's own orbit breaks an altitude limit, the first burn must come within `first_within` radians of
+    the start; likewise the last within `last_within` of the meeting, for the target's. Otherwise they are infinite.
+    """
 
     problem: Problem
     field: Field
@@ -33,6 +38,8 @@ class Task:
     spans: tuple[tuple[float, float], ...]
     largest_burn: float
     spacing: float
+    first_within: float
+    last_within: float
 
     @staticmethod
     def of(problem: Problem) -> "Task":
@@ -41,15 +48,19 @@ class Task:
         flight, body, limits = chaser_flight(problem), problem.body, problem.transfer
         gravity = Field.gravity(body, problem.forces, flight.field.sense)
         spacing_s = limits.min_burn_spacing_s + _TIME_MARGIN_S if limits.min_burn_spacing_s else 0.0
+        floor = 1 + (limits.min_altitude_km or 0.0) / body.radius_km
+        ceiling = 1 + (limits.max_altitude_km or math.inf) / body.radius_km
         return Task(
             problem, flight.field, gravity,
             start=mean_state(gravity, flight.point),
             aim=mean_state(gravity, gravity.point(problem._aim, problem.duration_s)),
-            floor=1 + (limits.min_altitude_km or 0.0) / body.radius_km,
-            ceiling=1 + (limits.max_altitude_km or math.inf) / body.radius_km,
+            floor=floor,
+            ceiling=ceiling,
             spans=_open_spans(problem),
             largest_burn=(limits.max_burn_m_s or math.inf) / 1000 / body.speed_km_s * (1 - _SIZE_MARGIN),
             spacing=spacing_s / body.time_s,
+            first_within=_radians_within(Flight(gravity, flight.state), 1, floor, ceiling),
+            last_within=_radians_within(Flight(gravity, problem._aim), -1, floor, ceiling),
         )
 
     @property
@@ -79,6 +90,20 @@ class Task:
         """Whether a burn may be made at each time."""
         edges = np.ravel(self.spans)
         return np.asarray(np.searchsorted(edges, times, "right") % 2 == 1)
+
+
+def _radians_within(flight: Flight, way: int, floor: float, ceiling: float) -> float:
+    """How far a craft can coast, forwards or backwards, before it leaves these radii in its first revolution."""
+    origin, state = float(flight.point[LONGITUDE]), flight.state
+    for steps in (1, 360):
+        flight = Flight(flight.field, state)
+        for step in range(steps):
+            flight.coast_to_longitude(origin + way * TAU * (step + 1) / steps)
+            if flight.extremes[0] < floor or flight.extremes[1] > ceiling:
+                break
+        else:
+            return math.inf
+    return TAU * step / steps
 
 
 def _open_spans(problem: Problem) -> tuple[tuple[float, float], ...]:

@@ -1,5 +1,6 @@
 """Two-impulse transfers into and out of a drift orbit: the first guess at the burns."""
 
+import cmath
 import math
 from dataclasses import replace
 
@@ -30,24 +31,37 @@ def through_drift_orbit(task: Task, row: Array) -> Trial:
     half = min(math.pi, (last - first) / 4.5)
     boosts = min(math.ceil(row[DECAY] / _DECAY_BETWEEN_BOOSTS), _MAX_BOOSTS) or 1
     for place in np.linspace(first, last, boosts, endpoint=False):
-        trial = _transfer(trial, place, half, row[AXIS] + row[DECAY] / (2 * boosts), row[INCLINATION])
-    return _transfer(trial, last - 2.1 * half, half, task.aim[0], 2 * math.atan(math.hypot(*task.aim[3:5])))
+        plane = cmath.rect(math.tan(row[INCLINATION] / 2), cmath.phase(_plane(_coasted(trial, place))))
+        trial = _transfer(trial, place, half, row[AXIS] + row[DECAY] / (2 * boosts), plane)
+    place = last - 2.1 * half
+    target = mean_model.coast((*task.aim[:6], trial.end), place, constants, False)
+    return _transfer(trial, place, half, task.aim[0], _plane(target))
 
 
-def _transfer(trial: Trial, earliest: float, half: float, a: float, i: float) -> Trial:
-    """Add a burn at each of the next two nodes. Each makes half of the change of energy and of inclination."""
+def _plane(x: mean_model.State) -> complex:
+    return complex(x[3], x[4])
+
+
+def _transfer(trial: Trial, earliest: float, half: float, a: float, plane: complex) -> Trial:
+    """Add a burn at the next two crossings of a plane h + ik. Each makes half of the turn and of the energy change."""
     earliest = max(earliest, trial.starts[-1, 6] + 0.01 * len(trial.places))
-    x = _coasted(trial, earliest)
-    place = earliest + (math.atan2(x[4], x[3]) - earliest) % math.pi * half / math.pi
+    place = earliest + (cmath.phase(_turn_to(_coasted(trial, earliest), plane)) - earliest) % math.pi * half / math.pi
     for share in (0.5, 1.0):
         x = _coasted(trial, place)
-        speed, i_now = mean_model.horizontal_speed(x), 2 * math.atan(math.hypot(x[3], x[4]))
+        if not (x[0] > 0 and math.hypot(x[1], x[2]) < 1):
+            break
+        speed, wanted = mean_model.horizontal_speed(x), _turn_to(x, plane)
         along = math.sqrt(max(speed * speed + share * (1 / x[0] - 1 / a), 0.01 * speed * speed)) - speed
-        at_node = math.cos(place - math.atan2(x[4], x[3]))
-        turn = 2 * math.sqrt(speed * (speed + along)) * math.sin(share * (i - i_now) / 2) * at_node
+        angle = 2 * math.atan(abs(wanted)) * math.cos(place - cmath.phase(wanted))
+        turn = 2 * math.sqrt(speed * (speed + along)) * math.sin(share * angle / 2)
         trial = trial.with_burns(np.append(trial.places, place), np.vstack([trial.burns, [0.0, along, turn]]))
-        place += half
+        place = trial.starts[-1, 6] + half
     return trial
+
+
+def _turn_to(x: mean_model.State, plane: complex) -> complex:
+    """The turn from an orbit's plane to another: tan(angle / 2), in the direction of the line where they cross."""
+    return (plane - _plane(x)) / (1 + plane * _plane(x).conjugate())
 
 
 def _coasted(trial: Trial, place: float) -> mean_model.State:

@@ -95,7 +95,7 @@ class Problem:
     forces: Forces = field(default_factory=Forces)
     epoch: Epoch | None = None
     name: str | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         for key, kind in (("chaser", Orbit), ("target", Orbit), ("transfer", Transfer), ("forces", Forces)):

@@ -22,7 +22,7 @@ from driftplan.propagation.elements import (
 from driftplan.propagation.epochs import Epoch
 from driftplan.propagation.field import Field
 from driftplan.propagation.forces import Forces
-from driftplan.propagation.frames import rotated, teme_from_gcrf
+from driftplan.propagation.frames import frame_change, rotated
 from driftplan.propagation.kernel import Array
 from driftplan.propagation.numerical import Flight
 
@@ -82,9 +82,7 @@ class Orbit(ABC):
             return replace(self, epoch=epoch)
         span_s = epoch.seconds_since(self.epoch)
         state = self._flight(forces or Forces(), (0.0, span_s)).coast_to(span_s).state
-        if self.body.is_earth:
-            state = rotated(teme_from_gcrf(epoch) @ teme_from_gcrf(self.epoch).T, state)
-        return self._with_state(state, epoch)
+        return self._with_state(rotated(frame_change(self.body, self.epoch, epoch), state), epoch)
 
     def _flight(self, forces: Forces, span_s: tuple[float, float], sense: float | None = None) -> Flight:
         """A numerical flight that starts on this orbit."""
