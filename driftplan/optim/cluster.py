@@ -1,9 +1,8 @@
 """Lending a Dask scheduler's workers to joblib."""
 
-import logging
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from joblib.parallel import ParallelBackendBase
@@ -21,7 +20,7 @@ def cluster_options(address: str) -> Iterator[dict[str, Any]]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(f"scheduler = {address!r} needs Dask; install it with: pip install 'driftplan[dask]'") from None
+        raise InputError(f"scheduler = {address!r} needs Dask; get it with: pip install 'driftplan[dask]'") from None
     try:
         client = Client(address.strip(), timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError, TypeError, AssertionError, RuntimeError) as error:
@@ -34,10 +33,8 @@ def cluster_options(address: str) -> Iterator[dict[str, Any]]:
         backend = _DaskBackend(client, address)
         yield {"backend": backend, "n_jobs": -1, "pre_dispatch": max(2 * backend.threads, _LEAST_QUEUED)}
     finally:
-        try:
+        with suppress(OSError):
             client.close(timeout=1)  # the scheduler drops the tasks of a client that has left
-        except OSError:
-            logging.getLogger(__name__).debug("the scheduler at %s did not answer the farewell", address)
 
 
 def _check_workers(client: Any, address: str) -> None:

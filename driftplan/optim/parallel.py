@@ -1,13 +1,14 @@
 """Running independent tasks here, on joblib processes or on a Dask cluster."""
 
 import copy
+import math
 import os
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
 from driftplan.errors import InputError, SolverError, whole_number
@@ -30,30 +31,9 @@ def run_tasks(
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> list[Result]:
-    """Return `function(task)` for every task, in order; `on_result(index, result)` hears of each as it finishes.
-
-    `function` and the tasks must pickle. A task whose worker dies is run again, so it must have no side effects.
-
-    The tasks run on the Dask `scheduler` if one is given, and otherwise as the caller's `joblib.parallel_config`
-    says. With neither, up to `jobs` processes (by default, or at -1, one a core) are started if they save more than
-    they cost. That is judged from `task_s`, a guess at the seconds a task takes, until tasks have been timed here.
-    """
-    check_workers(jobs, scheduler)
-    results: dict[int, Result] = {}
-
-    def record(index: int, result: Result) -> None:
-        results[index] = result
-        if on_result:
-            on_result(index, result)
-
-    if scheduler is not None:
-        from driftplan.optim.cluster import cluster_options
-
-        with cluster_options(scheduler) as options:
-            _run_on_joblib(function, dict(enumerate(tasks)), record, options)
-    else:
-        _run_locally(function, tasks, record, task_s, jobs)
-    return [results[index] for index in range(len(tasks))]
+    """Run one round of tasks; see `Workers`."""
+    with Workers(task_s, jobs, scheduler) as workers:
+        return workers.run(function, tasks, on_result)
 
 
 def check_workers(jobs: int | None, scheduler: str | None) -> None:
@@ -64,40 +44,74 @@ def check_workers(jobs: int | None, scheduler: str | None) -> None:
         raise InputError(f"scheduler = {scheduler!r} must be an address, such as tcp://127.0.0.1:8786")
 
 
-def _run_locally(
-    function: Callable[[Any], Any], tasks: Sequence[Any], record: Callable[[int, Any], None], task_s: float,
-    jobs: int | None,
-) -> None:
-    from joblib.parallel import LokyBackend, cpu_count, get_active_backend
+class Workers(ExitStack):
+    """The place where rounds of like tasks run, for the length of a `with` block.
 
-    backend, configured_jobs = get_active_backend()
-    processes = isinstance(backend, LokyBackend)
-    configured = not processes or configured_jobs is not None
-    options: dict[str, Any] = {"backend": backend}
-    if processes:
-        options = {"backend": copy.copy(backend)}
-        options["backend"].inner_max_num_threads = backend.inner_max_num_threads or 1
-        if "initializer" not in backend.backend_kwargs:
-            options |= {"initializer": _start_worker, "initargs": (os.getpid(),)}
-    if configured and jobs != 1:
-        _run_on_joblib(function, dict(enumerate(tasks)), record, options | {"n_jobs": jobs})
-        return
+    They run on the Dask `scheduler` if one is given, and otherwise as the caller's `joblib.parallel_config` says.
+    With neither, they run here until up to `jobs` processes (by default, or at -1, one a core) would save more than
+    they cost. That is judged from `task_s`, a guess at the seconds a task takes, until tasks have been timed.
+    """
 
-    most = cpu_count() if jobs in (None, -1) else int(jobs)
-    timed_s = 0.0
-    for index, task in enumerate(tasks):
-        left = len(tasks) - index
-        workers = min(most, left)
-        saved_s = task_s * (left + left // -workers)
-        if saved_s > POOL_START_S:
-            _run_on_joblib(function, dict(enumerate(tasks[index:], index)), record, options | {"n_jobs": workers})
-            return
-        started_s = time.perf_counter()
-        result = function(task)
-        if index:  # the first task's time holds imports and compiling
-            timed_s += time.perf_counter() - started_s
-            task_s = timed_s / index
-        record(index, result)
+    def __init__(self, task_s: float, jobs: int | None = None, scheduler: str | None = None) -> None:
+        super().__init__()
+        check_workers(jobs, scheduler)
+        self._task_s, self._jobs, self._scheduler = task_s, None if jobs is None else int(jobs), scheduler
+        self._ran_here = 0
+        self._pool: dict[str, Any] | None = None  # the arguments of joblib.Parallel, once it is in use
+
+    def run(
+        self,
+        function: Callable[[Task], Result],
+        tasks: Sequence[Task],
+        on_result: Callable[[int, Result], object] | None = None,
+        later: int = 0,
+    ) -> list[Result]:
+        """Return `function(task)` for each task, in order; `on_result(index, result)` hears of each as it finishes.
+
+        `function` and the tasks must pickle. A task whose worker dies is run again, so it must have no side
+        effects. `later` counts the tasks of the rounds to come.
+        """
+        results: dict[int, Result] = {}
+
+        def record(index: int, result: Result) -> None:
+            results[index] = result
+            if on_result:
+                on_result(index, result)
+
+        for index, task in enumerate(tasks):
+            self._pool = self._pool or self._new_pool(len(tasks) - index + later, len(tasks))
+            if self._pool:
+                _run_on_joblib(function, dict(enumerate(tasks[index:], index)), record, self._pool)
+                break
+            started_s = time.perf_counter()
+            result = function(task)
+            if self._ran_here:  # the first task's time holds imports and compiling
+                self._task_s += (time.perf_counter() - started_s - self._task_s) / self._ran_here
+            self._ran_here += 1
+            record(index, result)
+        return [results[index] for index in range(len(tasks))]
+
+    def _new_pool(self, tasks_left: int, side_by_side: int) -> dict[str, Any] | None:
+        if self._scheduler is not None:
+            from driftplan.optim.cluster import cluster_options
+
+            return self.enter_context(cluster_options(self._scheduler))
+        if self._jobs == 1:
+            return None
+        from joblib.parallel import LokyBackend, cpu_count, get_active_backend
+
+        backend, configured_jobs = get_active_backend()
+        jobs = self._jobs or configured_jobs
+        if not isinstance(backend, LokyBackend):
+            return {"backend": backend, "n_jobs": jobs}
+        if configured_jobs is None:
+            jobs = min(cpu_count() if jobs in (None, -1) else jobs, side_by_side, tasks_left)
+            if self._task_s * (tasks_left - math.ceil(tasks_left / jobs)) <= POOL_START_S:
+                return None
+        backend = copy.copy(backend)
+        backend.inner_max_num_threads = backend.inner_max_num_threads or 1
+        start = {"initializer": _start_worker, "initargs": (os.getpid(),)}
+        return {"backend": backend, "n_jobs": jobs, **({} if "initializer" in backend.backend_kwargs else start)}
 
 
 def _run_on_joblib(
@@ -170,5 +184,5 @@ def _start_worker(parent_pid: int) -> None:
             time.sleep(_PARENT_POLL_S)
         os._exit(1)
 
-    if os.getppid() == parent_pid or os.getppid() == 1:  # a launcher may stand between the two, as on Windows
+    if os.name == "posix":  # elsewhere a launcher may stand between the two, and an orphan's parent does not change
         threading.Thread(target=watch, daemon=True).start()

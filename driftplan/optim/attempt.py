@@ -1,0 +1,37 @@
+"""Solving one problem of many, where a failure is an answer and the others go on."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from driftplan.errors import DriftplanError, InfeasibleError, InputError
+from driftplan.problems.plan import Plan
+from driftplan.problems.rendezvous import Problem
+
+Solve = Callable[..., Plan]  # called as solve(problem, start=plan or None); it must pickle
+
+_SOLVE_S, _SOLVE_S_PER_REVOLUTION = 0.15, 1e-4
+
+
+class Outcome(NamedTuple):
+    """A plan with the status "ok", or the reason for "infeasible" or "failed"."""
+
+    status: str
+    reason: str | None
+    plan: Plan | None
+
+
+def attempt(solve: Solve, problem: Problem, start: Plan | None = None) -> Outcome:
+    """What comes of solving. Bad input is still raised, since it would spoil every other attempt too."""
+    try:
+        return Outcome("ok", None, solve(problem, start=start))
+    except InputError:
+        raise
+    except DriftplanError as error:
+        return Outcome("infeasible" if isinstance(error, InfeasibleError) else "failed", str(error), None)
+    except (ArithmeticError, LookupError, ValueError, RuntimeError) as error:  # hours of other work may be at stake
+        return Outcome("failed", f"the solver broke down ({type(error).__name__}: {error})", None)
+
+
+def solve_time_s(revolutions: float) -> float:
+    """A first guess at how long one solve takes, by which to judge whether a pool would pay."""
+    return _SOLVE_S + _SOLVE_S_PER_REVOLUTION * revolutions

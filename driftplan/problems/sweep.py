@@ -1,0 +1,126 @@
+"""Cost against duration: the answer to a sweep."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from driftplan.problems.plan import Plan, plain
+from driftplan.problems.rendezvous import Problem
+
+FORMAT = 1
+AXES = ("revolutions", "days")
+STATUSES = ("ok", "infeasible", "failed")
+COLUMNS = (
+    "revolutions", "duration_days", "total_dv_m_s", "in_plane_dv_m_s", "out_of_plane_dv_m_s", "revolution_difference",
+    "status", "reason",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepRow:
+    """One duration and its flown plan.
+
+    `status` is "ok", "infeasible" (a limit is in the way) or "failed" (the solver did not converge). A row that is
+    not "ok" has a `reason`, and None for its plan and costs.
+    """
+
+    revolutions: float | None
+    duration_days: float | None
+    status: str
+    reason: str | None = None
+    plan: Plan | None = None
+
+    def __post_init__(self) -> None:
+        if self.revolutions is not None and float(self.revolutions).is_integer():  # so that files say 800, not 800.0
+            object.__setattr__(self, "revolutions", int(self.revolutions))
+
+    @property
+    def total_dv_m_s(self) -> float | None:
+        """Sum of the burns' sizes."""
+        return None if self.plan is None else self.plan.total_dv_m_s
+
+    @property
+    def in_plane_dv_m_s(self) -> float | None:
+        """Sum over the burns of the size of the radial and along-track part."""
+        return None if self.plan is None else self.plan.in_plane_dv_m_s
+
+    @property
+    def out_of_plane_dv_m_s(self) -> float | None:
+        """Sum over the burns of the size of the normal part."""
+        return None if self.plan is None else self.plan.out_of_plane_dv_m_s
+
+    @property
+    def revolution_difference(self) -> int | None:
+        """Whole turns that the chaser gains on the target."""
+        return None if self.plan is None else self.plan.revolution_difference
+
+    def to_dict(self) -> dict[str, Any]:
+        """The row and its plan, as plain JSON values."""
+        return _figures(self) | {"plan": self.plan and self.plan.to_dict()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep:
+    """The plans for one problem at many durations, shortest first. `over` is "revolutions" or "days".
+
+    `knee` is the row at which the slope of the cost breaks, after which waiting buys much less; a smooth curve has
+    none. `problem` has no duration of its own.
+    """
+
+    problem: Problem
+    method: str
+    over: str
+    rows: tuple[SweepRow, ...]
+    knee: SweepRow | None = None
+    max_dv_m_s: float | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def plans(self) -> tuple[Plan, ...]:
+        """The plans of the rows that have one."""
+        return tuple(row.plan for row in self.rows if row.plan)
+
+    @property
+    def cheapest(self) -> SweepRow | None:
+        """The row with the least cost."""
+        return min((row for row in self.rows if row.plan), key=lambda row: row.total_dv_m_s or 0.0, default=None)
+
+    @property
+    def shortest_within_budget(self) -> SweepRow | None:
+        """The first row that costs at most `max_dv_m_s`, if there is a budget and such a row."""
+        if self.max_dv_m_s is None:
+            return None
+        return next((row for row in self.rows if row.plan and row.plan.total_dv_m_s <= self.max_dv_m_s), None)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The sweep file's content, as plain JSON values."""
+        knee, within_budget = self.knee, self.shortest_within_budget
+        return {
+            "format": FORMAT,
+            "method": self.method,
+            "over": self.over,
+            "knee": knee and _figures(knee),
+            "max_dv_m_s": self.max_dv_m_s,
+            "shortest_within_budget": within_budget and _figures(within_budget),
+            "warnings": list(self.warnings),
+            "problem": _problem_table(self.problem),
+            "rows": [row.to_dict() for row in self.rows],
+        }
+
+
+def _figures(row: SweepRow) -> dict[str, Any]:
+    return {key: getattr(row, key) for key in COLUMNS}
+
+
+def _problem_table(problem: Problem) -> dict[str, Any]:
+    """The problem in the keys of a problem file."""
+    table = {
+        "name": problem.name,
+        "body": asdict(problem.body),
+        "epoch": None if problem.epoch is None else str(problem.epoch),
+        "forces": asdict(problem.forces),
+        "transfer": asdict(problem.transfer),
+    }
+    for role in ("chaser", "target"):
+        state = getattr(problem, role).osculating(problem.forces)
+        table[role] = {"r_km": state.r_km, "v_km_s": state.v_km_s, **asdict(state.craft)}
+    return dict(plain(table))
