@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from driftplan.errors import InputError, number
 from driftplan.formats.tables import Table, checked, keys_of, listed, require, shown, text_of, within
 from driftplan.propagation.bodies import Body
@@ -91,7 +93,7 @@ def stated_orbit(table: Table, body: Body, start: Epoch | None) -> Orbit:
     return state_from_frame(frame, r_km, v_km_s, body, epoch)
 
 
-def _elements(table: Table, body: Body) -> dict[str, float]:
+def _elements(table: Table, body: Body) -> Table:
     elements = _size_and_shape(table, body)
     require(table, "i_deg")
     elements |= {key: table[key] for key in _ANGLES if key in table}
@@ -100,7 +102,7 @@ def _elements(table: Table, body: Body) -> dict[str, float]:
             raise InputError("true_anomaly_deg and mean_anomaly_deg are both given; keep one")
         true = math.radians(number("true_anomaly_deg", table["true_anomaly_deg"]))
         e = MeanElements(**elements, body=body).e
-        elements["mean_anomaly_deg"] = math.degrees(mean_longitude(e, 0.0, true))  # type: ignore[arg-type]
+        elements["mean_anomaly_deg"] = math.degrees(mean_longitude(*np.array([e, 0.0, true])))
     return elements
 
 

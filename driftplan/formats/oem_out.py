@@ -11,7 +11,6 @@ from driftplan.formats.ccsds_out import Reference, comments, header, keyword, me
 from driftplan.problems.flight import chaser_flight, fire, firings, thrusting
 from driftplan.problems.plan import Plan
 from driftplan.propagation.frames import rotated
-from driftplan.propagation.kernel import Array
 from driftplan.propagation.numerical import Flight
 
 _DEGREE = 7
@@ -30,7 +29,7 @@ class _Stretch(NamedTuple):
     end_s: float
 
     @property
-    def count(self) -> int:
+    def state_count(self) -> int:
         """How many states it needs."""
         p, f, g = self.flight.point[:3]
         fastest_rad_s = (1 + math.hypot(f, g)) ** 2 / p**1.5 / self.flight.field.body.time_s
@@ -41,7 +40,7 @@ def to_oem(plan: Plan) -> str:
     """Version 2.0, which more tools read than 3.0."""
     start = reference(plan, "OEM")
     stretches = [stretch for stretch in _stretches(plan) if stretch.end_s - stretch.begin_s >= _SHORTEST_S]
-    if (count := sum(stretch.count for stretch in stretches)) > MAX_STATES:
+    if (count := sum(stretch.state_count for stretch in stretches)) > MAX_STATES:
         raise InputError(f"an OEM of this plan needs {count:,} states, over the limit of {MAX_STATES:,}; write an OPM")
     lines = header(plan, "CCSDS_OEM_VERS", "2.0")
     for stretch in stretches:
@@ -64,8 +63,8 @@ def _stretches(plan: Plan) -> Iterator[_Stretch]:
 
 
 def _segment(plan: Plan, start: Reference, stretch: _Stretch) -> list[str]:
-    times_s = np.linspace(stretch.begin_s, stretch.end_s, stretch.count)
-    states: Array = rotated(start.matrix, stretch.flight.field.state(stretch.flight.sample(times_s)))
+    times_s = np.linspace(stretch.begin_s, stretch.end_s, stretch.state_count)
+    states = rotated(start.matrix, stretch.flight.field.state(stretch.flight.sample(times_s)))
     stamps = start.epoch.isoformats(times_s)
     return [
         "", "META_START", *metadata(plan, start.frame), keyword("START_TIME", stamps[0]),
