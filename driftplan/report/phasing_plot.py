@@ -1,0 +1,49 @@
+"""The trade of a phasing manoeuvre's cost against its revolutions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import StrMethodFormatter
+
+from driftplan.problems.phasing import Phasing
+from driftplan.report.figures import BLUE, GREEN, GREY, ORANGE, RED, panels
+from driftplan.report.phasing_text import headline
+
+_POINTS = 200
+
+
+def plot_phasing(result: Phasing, axes: Sequence[Axes] | None = None) -> Figure:
+    """Cost against K, and under it the phasing orbit's heights. `axes` is two Matplotlib axes."""
+    figure, (cost, heights) = panels(axes, rows=2)
+    problem = result.problem
+    counts = np.geomspace(1, result.trade[-1].revolutions, _POINTS).round()
+    trade = problem.trade(np.union1d(counts, [row.revolutions for row in result.trade]))
+    allowed = np.where(trade.status == 0, trade.total_dv_m_s, np.nan)
+
+    if trade.status.any():
+        cost.plot(trade.revolutions, trade.total_dv_m_s, ":", color=GREY, label="outside the limits")
+    cost.plot(trade.revolutions, allowed, ".-", color=BLUE, markersize=4, label="allowed")
+    cost.plot(result.revolutions, result.total_dv_m_s, "o", color=ORANGE, label=f"chosen: K = {result.revolutions}")
+    for limit, name, colour in (
+        (result.max_revolutions_for_accuracy, "accuracy", GREEN), (result.max_revolutions_for_deadline, "deadline", RED),
+    ):
+        if limit:
+            cost.axvline(limit, color=colour, linestyle="--", label=f"{name}: K ≤ {limit}")
+    cost.set(title=headline(result), ylabel="Total ΔV, m/s", yscale="log" if result.total_dv_m_s else "linear")
+
+    heights.fill_between(
+        trade.revolutions, trade.periapsis_altitude_km, trade.apoapsis_altitude_km, color=BLUE, alpha=0.25,
+        label="phasing orbit, periapsis to apoapsis",
+    )
+    heights.plot([result.revolutions] * 2, [result.periapsis_altitude_km, result.apoapsis_altitude_km], "o-", color=ORANGE)
+    if np.nanmin(trade.periapsis_altitude_km) < 2 * problem.min_altitude_km:
+        heights.axhline(problem.min_altitude_km, color=RED, label=f"floor, {problem.min_altitude_km:g} km")
+    heights.set(xlabel="Revolutions K", ylabel="Altitude, km")
+    for panel in (cost, heights):
+        panel.set(xscale="log", xlim=(0.9, 1.1 * trade.revolutions[-1]))
+        panel.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        panel.legend(frameon=False)
+    cost.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    return figure
