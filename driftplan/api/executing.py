@@ -1,13 +1,22 @@
 """Carrying a plan out: real burns, their errors and the corrections."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from driftplan.api.planning import solve
 from driftplan.errors import InputError
+from driftplan.execution import dispersion, replanning
+from driftplan.execution.burn_errors import Errors
 from driftplan.execution.burn_sequence import BurnSimulation, simulate
-from driftplan.formats import spacecraft_file, tables
+from driftplan.execution.dispersion import Dispersion
+from driftplan.formats import orbit_files, spacecraft_file, tables
+from driftplan.formats.entries import Setting
+from driftplan.problems.plan import Plan
+from driftplan.propagation.bodies import DAY_S
+from driftplan.propagation.orbits import Orbit
 
 File = str | os.PathLike[str]
 
@@ -20,6 +29,85 @@ def burn(spacecraft: File | Mapping[str, Any], dv_m_s: float) -> BurnSimulation:
     """
     if isinstance(spacecraft, Mapping):
         return simulate(spacecraft_file.read_spacecraft(spacecraft), dv_m_s)
-    if not isinstance(spacecraft, str | os.PathLike):
-        raise InputError(f"spacecraft = {tables.shown(spacecraft)} must be a built-in name, a path or a dict")
-    return simulate(spacecraft_file.read_file(Path(spacecraft)), dv_m_s)
+    return simulate(spacecraft_file.read_file(Path(_path("spacecraft", spacecraft, "a built-in name or a dict"))), dv_m_s)
+
+
+def disperse(
+    plan: Plan,
+    *,
+    magnitude_percent: float | None = None,
+    pointing_deg: float | None = None,
+    tail_off_m_s: float | None = None,
+    navigation_m: float | None = None,
+    navigation_m_s: float | None = None,
+    spacecraft: BurnSimulation | File | Mapping[str, Any] | None = None,
+    corrections: int = 0,
+    samples: int = 1000,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> Dispersion:
+    """Fly a plan many times with random errors, and report percentiles of the miss and of the total ΔV.
+
+    The errors are standard deviations, and zero unless given. `spacecraft` supplies the first three where they are
+    not given: it is a result of `burn`, or anything that `burn` takes, which is then simulated for the plan's mean
+    burn. Each of the `corrections` determines the orbit and targets all the remaining burns again.
+    `progress(done, total)` hears of finished samples. The result depends on `seed`, never on `jobs` or `scheduler`.
+    """
+    _check_plan(plan)
+    given = {
+        "magnitude_percent": magnitude_percent, "pointing_deg": pointing_deg, "tail_off_m_s": tail_off_m_s,
+        "navigation_m": navigation_m, "navigation_m_s": navigation_m_s,
+    }
+    if not isinstance(spacecraft, BurnSimulation | None):
+        spacecraft = burn(spacecraft, dispersion.typical_burn_m_s(plan))
+    errors = replace(
+        Errors.of(spacecraft) if spacecraft else Errors(), **{key: size for key, size in given.items() if size is not None}
+    )
+    result = dispersion.disperse(plan, errors, corrections, samples, seed, jobs, scheduler, progress)
+    return replace(result, warnings=(*(spacecraft.warnings if spacecraft else ()), *result.warnings))
+
+
+def replan(
+    plan: Plan,
+    chaser: Orbit | File | None = None,
+    target: Orbit | File | None = None,
+    *,
+    at_days: float | None = None,
+    backend: str = "casadi",
+) -> Plan:
+    """The burns that are left to the same meeting time, from a newer orbit of either craft or both.
+
+    `chaser` and `target` are orbits, or files as "FILE" or "FILE:ID". A craft that is left out is where the plan has
+    it. The new plan starts at the later of their epochs, or `at_days` after the old start, which is also the time of
+    an undated orbit. It keeps the old plan's forces and limits.
+    """
+    _check_plan(plan)
+    newer, warnings = dict[str, Orbit](), list[str]()
+    for role, source in (("chaser", chaser), ("target", target)):
+        if source is not None:
+            with tables.within(role):
+                newer[role] = _newer_orbit(plan, role, source, at_days, warnings)
+    return replanning.replan(plan, newer, at_days, warnings, lambda problem: solve(problem, backend=backend))
+
+
+def _newer_orbit(plan: Plan, role: str, source: Orbit | File, at_days: float | None, warnings: list[str]) -> Orbit:
+    if isinstance(source, Orbit):
+        return orbit_files.about(source, plan.body)
+    path, wanted = orbit_files.split_reference(_path(role, source, "an orbit"))
+    setting = Setting(plan.body, plan.epoch and plan.epoch.plus((at_days or 0) * DAY_S))
+    orbit = orbit_files.read_orbit(path, wanted, setting)
+    warnings += [f"{role}: {warning}" for warning in dict.fromkeys(setting.warnings)]
+    return orbit
+
+
+def _check_plan(plan: object) -> None:
+    if not isinstance(plan, Plan):
+        raise InputError(f"plan = {tables.shown(plan)} is not a Plan; get one from driftplan.solve or load_plan")
+
+
+def _path(key: str, value: object, other: str) -> str:
+    if not isinstance(value, str | os.PathLike) or not os.fspath(value):
+        raise InputError(f"{key} = {tables.shown(value)} must be a path, {other}")
+    return os.path.expanduser(value)  # noqa: PTH111 (Path.expanduser raises on a name such as ~draft.toml)

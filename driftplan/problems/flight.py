@@ -56,11 +56,8 @@ def chaser_flight(problem: Problem) -> Flight:
     return problem.chaser._flight(problem.forces, (0.0, problem.duration_s), sense_of(chaser if opposed else target))
 
 
-def fire(flight: Flight, firing: Firing, craft: Craft, spent_m_s: float = 0.0) -> None:
-    """Carry out one burn on a flight that has reached its time. An arc leaves the flight at its end.
-
-    An arc's size and length fix its acceleration, so the earlier burns, `spent_m_s`, do not change the path.
-    """
+def fire(flight: Flight, firing: Firing, craft: Craft) -> None:
+    """Carry out one burn on a flight that has reached its time. An arc leaves the flight at its end."""
     dv_m_s, coasting = np.asarray(firing.dv_m_s, dtype=float), flight.field
     if firing.duration_s == 0:
         flight.kick(dv_m_s)
@@ -124,7 +121,7 @@ def flown_plan(problem: Problem, burns: Sequence[Firing], method: str) -> Plan:
             altitude_km=float(np.linalg.norm(state[:3])) - problem.body.radius_km,
             propellant_kg=propellant_kg(craft, spent_m_s, size_m_s),
         ))
-        fire(flight, firing, craft, spent_m_s)
+        fire(flight, firing, craft)
         revolutions += _revolutions_between(before, flight.point)
         spent_m_s += size_m_s
     coasts.append((problem.duration_s - flight.t_s, flight.state))

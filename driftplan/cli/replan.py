@@ -1,0 +1,31 @@
+"""`driftplan replan`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from driftplan.cli.common import Json, Outputs, begin, finish
+
+
+def command(
+    plan: Annotated[Path, typer.Argument(help="A plan file, or - for standard input.")],
+    chaser: Annotated[str | None, typer.Option(metavar="FILE[:ID]", help="A newer orbit of the chaser.")] = None,
+    target: Annotated[str | None, typer.Option(metavar="FILE[:ID]", help="A newer orbit of the target.")] = None,
+    at_days: Annotated[
+        float | None, typer.Option(metavar="D", help="Start on this day of the plan. By default, at the newer epoch.")
+    ] = None,
+    backend: Annotated[str, typer.Option(metavar="B", help="casadi, or cyipopt for your own Ipopt.")] = "casadi",
+    as_json: Json = False,
+    outputs: Outputs = None,
+) -> None:
+    """Plan the remaining burns to the same meeting, from newer orbits.
+
+    A craft that is left out is where the plan has it. -o writes .json, .csv, .opm, .oem, .html, .png or .svg.
+    """
+    begin("Plan", outputs)
+    from driftplan.api.executing import replan
+    from driftplan.api.loading import load_plan
+    from driftplan.report.plan_text import describe_plan
+
+    finish(replan(load_plan(plan), chaser, target, at_days=at_days, backend=backend), describe_plan, as_json, outputs)

@@ -1,0 +1,172 @@
+"""Turning a plan's impulses into thrust arcs that arrive.
+
+Each impulse becomes an arc of fixed direction centred on its place, and Newton's method changes the arcs until the
+flight closes. Where the arcs would be long or would break a limit, the impulses are first planned again with room
+left for them.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from driftplan.errors import DriftplanError, InfeasibleError, SolverError
+from driftplan.execution.course import Course, Outcome
+from driftplan.problems.flight import MAX_MISS_M, burn_time_s, faults, flown_plan
+from driftplan.problems.plan import Plan
+from driftplan.problems.rendezvous import Problem, Transfer
+from driftplan.propagation.bodies import DAY_S
+from driftplan.propagation.kernel import Array
+
+MAX_ARCS = 400
+# The longest arc, in revolutions. A fixed direction wastes 2.5% of the thrust over the first, 10% over the second
+# and 24% over the third, so the later ones serve only where the first leaves no plan.
+_ARC_SHARES = (0.125, 0.25, 0.4)
+_ARCS_PER_REVOLUTION = 2  # one at each apsis or node
+_ATTEMPTS = 4
+_CLOSED_M_S = 1e-4  # about 0.1 m
+_MAX_FLIGHTS = 30
+_SHIFT_WEIGHT = 0.3  # moving an arc uses up the room left for it, so changing its thrust comes first
+_SPARE_KM = 0.3
+
+
+def solve_finite(problem: Problem, solve_impulsive: Callable[[Problem], Plan]) -> Plan:
+    """The plan of thrust arcs. Its loss is counted against the plan of impulses under the same limits."""
+    impulses = solve_impulsive(replace(problem, transfer=replace(problem.transfer, finite_burns=False)))
+    problem = replace(impulses.problem, transfer=problem.transfer)
+    if not impulses.burns:
+        return replace(impulses, problem=problem, finite_burn_loss_m_s=0.0)
+    craft, period_s = problem.chaser.craft, min(problem.chaser._period_s(), problem.target._period_s())
+    most_arcs = min(MAX_ARCS, problem.transfer.max_burns or math.inf, _ARCS_PER_REVOLUTION * (impulses.revolutions + 1))
+    firing_s, largest_m_s = burn_time_s(craft, 0.0, impulses.total_dv_m_s), _largest_m_s(impulses)
+    for share in _ARC_SHARES:
+        if firing_s > min(most_arcs * share * period_s, impulses.duration_s):
+            continue
+        cap_m_s = share * period_s * (craft.thrust_n or 0.0) / (craft.mass_kg or 1.0)
+        plan = _within(problem, impulses, cap_m_s, solve_impulsive)
+        if plan is not None:
+            return replace(plan, finite_burn_loss_m_s=plan.total_dv_m_s - impulses.total_dv_m_s)
+        if cap_m_s > 2 * largest_m_s:  # the arcs were short already
+            raise SolverError(
+                "the thrust arcs could not be made to arrive within the limits, though impulses do; ease the limits "
+                "or lengthen the duration a little, or set finite_burns = false"
+            )
+    raise _too_weak(problem, firing_s, most_arcs, period_s)
+
+
+def _largest_m_s(plan: Plan) -> float:
+    return max((burn.magnitude_m_s for burn in plan.burns), default=0.0)
+
+
+def _too_weak(problem: Problem, firing_s: float, most_arcs: float, period_s: float) -> InfeasibleError:
+    thrust_n, limits = problem.chaser.craft.thrust_n or 0.0, problem.transfer
+    enough_n = thrust_n * max(2.0, 2 * firing_s / min(most_arcs * _ARC_SHARES[0] * period_s, problem.duration_s))
+    mend = ", or raise max_burns" if most_arcs == limits.max_burns else ", or lengthen the duration"
+    return InfeasibleError(
+        f"thrust_n = {thrust_n:g} is too weak: the engine must run for at least {firing_s / 3600:,.3g} hours, and no "
+        f"plan of up to {most_arcs:.0f} arcs, each at most {_ARC_SHARES[-1]:g} of a revolution, does it within the "
+        f"limits; try thrust_n = {enough_n:.2g}{mend}"
+    )
+
+
+@dataclass(frozen=True)
+class _Room:
+    """What impulses must leave free for their arcs. `slack` is the share by which an arc may grow or move."""
+
+    largest_m_s: float
+    slack: float = 0.1
+    floor_km: float = 0.0
+    ceiling_km: float = 0.0
+
+    def limits(self, problem: Problem) -> Transfer:
+        """The problem's limits, tightened."""
+        limits, end_days = problem.transfer, problem.duration_s / DAY_S
+        arc_s = burn_time_s(problem.chaser.craft, 0.0, self.largest_m_s) * (1 + self.slack)
+        reach_days = arc_s * (1 + self.slack) / 2 / DAY_S
+        windows = ((0.0, 0.0), *limits.no_burn_days, (end_days, end_days))
+        return replace(
+            limits, finite_burns=False, min_burn_spacing_s=limits.min_burn_spacing_s + arc_s,
+            max_burn_m_s=min(self.largest_m_s, (limits.max_burn_m_s or math.inf) / (1 + self.slack / 2)),
+            no_burn_days=tuple((first - reach_days, last + reach_days) for first, last in windows),
+            min_altitude_km=(limits.min_altitude_km or 0.0) + self.floor_km,
+            max_altitude_km=limits.max_altitude_km and limits.max_altitude_km - self.ceiling_km,
+        )
+
+    def after(self, failed: Plan | None) -> "_Room":
+        """More room, of the kind that these arcs lacked. Arcs that did not arrive at all are made shorter."""
+        if failed is None:
+            return replace(self, largest_m_s=self.largest_m_s / 2, slack=2 * self.slack)
+        limits = failed.problem.transfer
+        below_km = (limits.min_altitude_km or 0.0) - failed.lowest_altitude_km
+        above_km = failed.highest_altitude_km - (limits.max_altitude_km or math.inf)
+        more_km = [1.3 * km + _SPARE_KM if km > 0 else 0.0 for km in (below_km, above_km)]
+        slack = self.slack * (2.5 if len(faults(failed)) > np.count_nonzero(more_km) else 1)
+        return _Room(self.largest_m_s, slack, self.floor_km + more_km[0], self.ceiling_km + more_km[1])
+
+
+def _within(
+    problem: Problem, impulses: Plan, cap_m_s: float, solve_impulsive: Callable[[Problem], Plan]
+) -> Plan | None:
+    """Arcs that keep every limit, from impulses of at most `cap_m_s`."""
+    if _largest_m_s(impulses) <= cap_m_s and (plan := _arcs(problem, impulses)) and not faults(plan):
+        return plan
+    room = _Room(min(cap_m_s, 1.2 * _largest_m_s(impulses)))
+    for _ in range(_ATTEMPTS):
+        try:
+            roomy = solve_impulsive(replace(problem, transfer=room.limits(problem)))
+        except DriftplanError:
+            return None
+        plan = _arcs(problem, roomy)
+        if plan and not faults(plan):
+            return plan
+        room = room.after(plan)
+    return None
+
+
+def _arcs(problem: Problem, impulses: Plan) -> Plan | None:
+    """The impulses as arcs that arrive, whatever limits they break. None if the iteration fails."""
+    course, places, pushes = Course.of(impulses, arcs=True)
+    # Along an arc of angle θ the track turns away from a fixed direction, which leaves sinc(θ/2) of its effect.
+    turns = [burn_time_s(course.craft, 0.0, size) * course.rate_rad_s for size in np.linalg.norm(pushes, axis=1)]
+    try:
+        outcome = _closed(course, places, pushes / np.sinc(np.array(turns) / (2 * math.pi))[:, None])
+        plan = flown_plan(problem, outcome.firings, impulses.method)
+    except DriftplanError:
+        return None
+    return replace(plan, warnings=impulses.warnings) if plan.miss_m < MAX_MISS_M / 2 else None
+
+
+def _closed(course: Course, places: Array, pushes: Array) -> Outcome:
+    """Levenberg-Marquardt steps of least norm, in which each arc takes a share in proportion to its size."""
+    outcome, damping, jacobian = course.fly(course.start, places, pushes, quick=False), 1e-8, None
+    for _ in range(_MAX_FLIGHTS):
+        if math.hypot(*outcome.miss) < _CLOSED_M_S or damping > 1:
+            break
+        sizes = np.linalg.norm(pushes, axis=1)
+        if jacobian is None:
+            delays_s = _SHIFT_WEIGHT / (course.rate_rad_s * (sizes + 0.01 * sizes.max()))
+            weights = np.sqrt(sizes / sizes.max())[:, None] * np.column_stack([np.ones_like(pushes), delays_s])
+            jacobian = (course.responses(places, pushes)[:, :6] * weights[:, None]).transpose(1, 0, 2).reshape(6, -1)
+        left, values, right = np.linalg.svd(jacobian, full_matrices=False)
+        # Misses are compared by the step that they call for, as lateness would swamp the rest.
+        solve = right.T * (values / (values * values + damping)) @ left.T
+        step = -(solve @ outcome.miss).reshape(-1, 4) * weights
+        angles = step[:, 3] * course.rate_rad_s
+        moved = places + angles, _turned(pushes + step[:, :3], angles)
+        trial = course.fly(course.start, *moved, quick=False)
+        gain = np.linalg.norm(solve @ trial.miss) / np.linalg.norm(solve @ outcome.miss)
+        if gain < 1:
+            (places, pushes), outcome = moved, trial
+        else:
+            damping *= 100
+        if gain > 0.2 and np.abs(step[:, :3]).max() > 1e-4 * sizes.max():
+            jacobian = None
+    return outcome
+
+
+def _turned(pushes: Array, angles: Array) -> Array:
+    """The same fixed directions, as seen from places further round the orbit."""
+    radial, along, normal = pushes.T
+    c, s = np.cos(angles), np.sin(angles)
+    return np.column_stack([c * radial + s * along, c * along - s * radial, normal])
