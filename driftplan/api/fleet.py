@@ -74,7 +74,7 @@ def matrix(
             job.fly(job.fleet.usable_pairs(), method, workers, progress, outcomes)
     return CostMatrix(
         chasers=rows.names, targets=columns.names, dv_m_s=job.flown_costs(outcomes) if exact else job.estimates(),
-        duration_days=job.days, epoch=job.fleet.epoch, min_altitude_km=job.fleet.min_altitude_km, exact=bool(exact),
+        duration_days=job.days, epoch=job.fleet.epoch, min_altitude_km=job.fleet.min_altitude_km, exact=job.exact,
         plans={pair: outcome.plan for pair, outcome in outcomes.items() if outcome.plan},
         failures=job.failures(outcomes), warnings=job.warnings(outcomes, outcomes),
     )
@@ -97,7 +97,7 @@ def assign(
 ) -> Assignment:
     """Choose which spare goes to which slot in `days`, for the least "total" or "worst" cost, and fly each plan.
 
-    As many pairs are made as can be. The choice rests on flown costs: every pair is flown whose estimate, less 5%
+    As many pairs are made as can be. The choice rests on flown costs: a pair is flown if its estimate, less 8%
     and 1 m/s, could still better it; with `exact`, every pair is. The other arguments are those of `matrix`.
     Raises InfeasibleError if no spare can reach any slot.
     """
@@ -115,24 +115,30 @@ def assign(
 
         if exact:
             fly(job.fleet.usable_pairs())
-            chosen = best_pairs(job.flown_costs(outcomes), objective)
+            chosen, settled = best_pairs(job.flown_costs(outcomes), objective), True
         else:
-            chosen = best_flown_pairs(job.estimates(), objective, fly)
+            chosen, settled = best_flown_pairs(job.estimates(), objective, fly)
     if not chosen:
         raise _nothing_to_assign(job, outcomes)
     unused, unfilled = (
         tuple(name for index, name in enumerate(side.names) if index not in taken)
         for side, taken in zip((rows, columns), map(set, zip(*chosen, strict=True)), strict=True)
     )
-    stranded = [f"slots are left unfilled, as no free spare has a plan to them: {some(unfilled)}"]
+    warnings = list(job.warnings(outcomes, chosen))
+    if unused and unfilled:
+        warnings.append(f"slots are left unfilled, as no free spare has a plan to them: {some(unfilled)}")
+    if not settled:
+        warnings.append(
+            f"many pairs cost nearly the same, and this is the best pairing of the {len(outcomes):,} that were flown; "
+            "exact=True (--exact) flies them all"
+        )
     return Assignment(
         objective=objective, duration_days=job.days, epoch=job.fleet.epoch,
         pairs=tuple(
             Pairing(spare=rows.names[row], slot=columns.names[column], spare_index=row, slot_index=column, plan=plan)
             for row, column in chosen if (plan := outcomes[row, column].plan)
         ),
-        unused_spares=unused, unfilled_slots=unfilled, failures=job.failures(outcomes),
-        warnings=(*job.warnings(outcomes, chosen), *(stranded if unused and unfilled else ())),
+        unused_spares=unused, unfilled_slots=unfilled, failures=job.failures(outcomes), warnings=tuple(warnings),
     )
 
 

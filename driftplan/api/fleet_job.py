@@ -65,6 +65,7 @@ class Job:
     rows: Side
     columns: Side
     days: float
+    exact: bool
     fleet: Fleet
 
     @staticmethod
@@ -77,7 +78,8 @@ class Job:
             raise InputError("days is missing; give the duration of a transfer")
         days = number("days", days, above=0)
         check_size(len(rows.orbits) * len(columns.orbits), days, exact)
-        return Job(rows, columns, days, Fleet.of(rows.orbits, columns.orbits, epoch, forces, min_altitude_km))
+        fleet = Fleet.of(rows.orbits, columns.orbits, epoch, forces, min_altitude_km)
+        return Job(rows, columns, days, bool(exact), fleet)
 
     @property
     def unread(self) -> tuple[Failure, ...]:
@@ -112,8 +114,8 @@ class Job:
     def failures(self, outcomes: Mapping[Pair, Outcome]) -> tuple[Failure, ...]:
         """The objects not read, those of no use, and the pairs with no plan."""
         objects = zip((*self.rows.names, *self.columns.names), (*self.fleet.chasers, *self.fleet.targets), strict=True)
-        unfit = [Failure(name, one.reason) for name, one in objects if one.reason]
-        unsolved = [Failure(self.name(pair), outcome.reason) for pair, outcome in outcomes.items() if outcome.reason]
+        unfit = [Failure(name, one.reason) for name, one in objects if one.reason and not (self.exact and one.flyable)]
+        unsolved = [Failure(self.name(pair), reason) for pair in sorted(outcomes) if (reason := outcomes[pair].reason)]
         return (*self.unread, *dict.fromkeys(unfit), *unsolved)
 
     def warnings(self, outcomes: Mapping[Pair, Outcome], used: Iterable[Pair]) -> tuple[str, ...]:

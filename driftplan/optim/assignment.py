@@ -10,8 +10,9 @@ from driftplan.propagation.kernel import Array
 
 OBJECTIVES = ("total", "worst")
 
-# How far a flown plan is taken to be able to undercut its estimate; see docs/fleet.md for how often it does.
-_DOUBT_SHARE, _DOUBT_M_S = 0.05, 1.0
+# How far a flown plan is taken to be able to undercut its estimate: the worst seen is 7%.
+_DOUBT_SHARE, _DOUBT_M_S = 0.08, 1.0
+_LEAST_FLIGHTS, _FLIGHTS_PER_PAIR = 150, 6  # keep the flights in proportion to the plans asked for
 
 
 def best_pairs(costs: Array, objective: str) -> list[Pair]:
@@ -43,18 +44,26 @@ def _least_total(costs: Array) -> list[Pair]:
     return [(int(row), int(column)) for row, column in zip(rows, columns, strict=True) if finite[row, column]]
 
 
-def best_flown_pairs(estimates: Array, objective: str, fly: Callable[[list[Pair]], Mapping[Pair, float]]) -> list[Pair]:
-    """The best pairs by flown cost. `fly` gives the true costs of pairs, infinite for those with no plan.
+def best_flown_pairs(
+    estimates: Array, objective: str, fly: Callable[[list[Pair]], Mapping[Pair, float]]
+) -> tuple[list[Pair], bool]:
+    """The best pairs by flown cost, and whether every rival was ruled out.
 
-    Pairs not yet flown stand at a little under their estimates. The best pairing is found, its new pairs are flown,
-    and so on until it holds flown pairs alone: then no other could beat it, even on those hopeful terms.
+    `fly` gives the true costs of pairs, infinite for those with no plan. Pairs not yet flown stand at a little under
+    their estimates. The best pairing is found, its new pairs are flown, and so on until it holds flown pairs alone:
+    then no other could beat it, even on those hopeful terms. Where a great many pairs cost nearly the same, the
+    flights are capped, and the pairs not flown by then stand at a little over their estimates.
     """
-    costs, flown = np.maximum(estimates * (1 - _DOUBT_SHARE) - _DOUBT_M_S, 0.0), set[Pair]()
+    flown, most, doubt = dict[Pair, float](), max(_LEAST_FLIGHTS, _FLIGHTS_PER_PAIR * min(estimates.shape)), -1.0
     while True:
+        costs = np.maximum(estimates * (1 + doubt * _DOUBT_SHARE) + doubt * _DOUBT_M_S, 0.0)
+        for pair, cost in flown.items():
+            costs[pair] = cost
         pairs = best_pairs(costs, objective)
         fresh = [pair for pair in pairs if pair not in flown]
         if not fresh:
-            return pairs
-        for pair, cost in fly(fresh).items():
-            costs[pair] = cost
-        flown.update(fresh)
+            return pairs, doubt < 0
+        if doubt < 0 and len(flown) >= most:
+            doubt = 1.0
+        else:
+            flown |= fly(fresh)

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from driftplan.propagation.kernel import Array, kernel
+from driftplan.propagation.kernel import Array, Function
+from driftplan.propagation.kernel import kernel as strict_kernel
 
 # Columns of an orbit's row. FLOOR is the lowest mean periapsis allowed to a drift orbit near this one,
 # and zero for an orbit that no transfer can start or end on.
@@ -20,9 +21,20 @@ SPEED, INCLINATION, NODE, EX, EY, LATITUDE, FLOOR = range(7)
 _TAU = 2 * math.pi
 _SQRT3 = math.sqrt(3.0)
 _ROUGH_STEPS, _PHASE_STEPS, _POLISH_SWEEPS = 6, 3, 4  # ten times as many move the median cost by under 0.2%
+_SURE_STEPS = 2  # steps or sweeps after which a search may be cut short
+_HOPELESS = 1.7  # times the cost of the other way round
+_AGREES = 0.003  # a true cost this near the rough one leaves little for polishing to gain
 _MAX_STEP = 0.2  # share of the speed, or radians of inclination, over which the node's rate is nearly linear
 _MAX_E2 = 0.95**2
 _TINY = 1e-12
+
+
+def kernel(function: Function) -> Function:
+    """Compile inline and with free rounding, which an estimate can afford. Infinity and NaN keep their meaning."""
+    compiled = strict_kernel(function)
+    liberties = {"arcp", "afn", "contract", "nsz", "reassoc"}
+    getattr(compiled, "targetoptions", {}).update(fastmath=liberties, forceinline=True)
+    return compiled
 
 
 class _Shape(NamedTuple):
@@ -56,7 +68,13 @@ def _turns(orbit: _Shape, j2_time: float) -> tuple[float, float, float]:
 
 @kernel
 def _turned(x: float, y: float, angle: float) -> tuple[float, float]:
-    cos, sin = math.cos(angle), math.sin(angle)
+    """The vector turned, to a part in a million: series for a quarter of the angle, doubled twice."""
+    quarter = 0.25 * _wrapped(angle)
+    q2 = quarter * quarter
+    sin = quarter * (1 - q2 * (1 / 6 - q2 * (1 / 120 - q2 * (1 / 5040 - q2 * (1 / 362880)))))
+    cos = 1 - q2 * (1 / 2 - q2 * (1 / 24 - q2 * (1 / 720 - q2 * (1 / 40320))))
+    for _ in range(2):
+        cos, sin = cos * cos - sin * sin, 2 * sin * cos
     return x * cos - y * sin, x * sin + y * cos
 
 
@@ -141,12 +159,13 @@ def _weights(along: float, shape: float, normal2: float, least: float) -> tuple[
 
 @kernel
 def _rough(
-    pair: _Pair, drift: _Shape, share: float, steps: int, turns: float
+    pair: _Pair, drift: _Shape, share: float, steps: int, turns: float, rival: float
 ) -> tuple[float, _Shape, float, float]:
     """Reweighted least squares on a simpler cost, in which eccentricity may be changed in any direction.
 
     Each transfer costs √(max(|Δv|, |v Δe / 2|)² + normal²). `share` is the part of the eccentricity change made
     first. If `turns` is a number, the drift orbit's size is that which closes the phase with so many whole turns.
+    The search is given up if it stays far above the cost of a `rival`.
     Returns the least cost met, with its drift orbit, its share and the part of the node turn made first.
     """
     start, end = pair.start, pair.end
@@ -177,6 +196,8 @@ def _rough(
         top = _top_speed(drift, pair.floor)
         if cost1 + cost2 < best[0] and v <= top * (1 + _TINY):
             best = (cost1 + cost2, drift, share, first_part)
+        if step == steps - 1 or (step >= _SURE_STEPS and best[0] > _HOPELESS * rival):
+            break
 
         # The quadratic's minimum in the changes of speed, of the first eccentricity change and of inclination.
         t1, t2 = plus1 * (up + shape * share), minus1 * (up - shape * share)
@@ -205,7 +226,7 @@ def _rough(
 
 
 @kernel
-def _polished(pair: _Pair, drift: _Shape, first_turn: float, steps: Array) -> float:
+def _polished(pair: _Pair, drift: _Shape, first_turn: float, rough: float, steps: Array) -> float:
     """The true cost, lowered by a pattern search that keeps to the valley in which the coast closes the node.
 
     Its five ways are the two parts of the drift orbit's eccentricity, height traded against inclination, the node
@@ -213,7 +234,9 @@ def _polished(pair: _Pair, drift: _Shape, first_turn: float, steps: Array) -> fl
     """
     best = _cost(pair, drift, first_turn)
     steps[:] = 0.15 * best / drift.v
-    for _ in range(_POLISH_SWEEPS):
+    for sweep in range(_POLISH_SWEEPS):
+        if sweep >= _SURE_STEPS and abs(best - rough) < _AGREES * best:
+            break
         node = _turns(drift, pair.j2_time)[0]
         by_v, by_i = 7 * node, 1.5 * pair.j2_time * drift.v**7 * drift.sin_i
         slope = math.sqrt(by_v**2 + by_i**2) + _TINY
@@ -245,11 +268,13 @@ def _pair_cost(pair: _Pair, steps: Array) -> float:
     """The better way round, polished, plus what it costs to close the phase with a whole number of turns."""
     start, end = pair.start, pair.end
     middle = _tilted(start, min(0.5 * (start.v + end.v), _top_speed(start, pair.floor)), 0.5 * _tilt(start, end))
-    below = pair.node - _TAU * np.ceil((pair.node - _turns(middle, pair.j2_time)[0]) / _TAU)
+    coasted = _turns(middle, pair.j2_time)[0]
+    gap = _wrapped(pair.node - coasted)
     rough, drift, share, first_part = math.inf, middle, 0.5, 0.5
     for way in range(2):
-        trial = _Pair(start, end, below + _TAU * way, pair.phase, pair.time, pair.j2_time, pair.floor)
-        found = _rough(trial, middle, 0.5, _ROUGH_STEPS, math.nan)
+        wanted = coasted + gap - math.copysign(_TAU * way, gap)  # the shorter way first
+        trial = _Pair(start, end, wanted, pair.phase, pair.time, pair.j2_time, pair.floor)
+        found = _rough(trial, middle, 0.5, _ROUGH_STEPS, math.nan, rough)
         if found[0] < rough:
             rough, drift, share, first_part = found
             pair = trial
@@ -257,8 +282,8 @@ def _pair_cost(pair: _Pair, steps: Array) -> float:
     turns = (drift.v**3 * pair.time + latitude - (pair.node - node) * drift.cos_i - pair.phase) / _TAU
     phased = math.inf
     for more in range(2):
-        phased = min(phased, _rough(pair, drift, share, _PHASE_STEPS, np.floor(turns) + more)[0])
-    return _polished(pair, drift, first_part * (pair.node - node), steps) + max(phased - rough, 0.0)
+        phased = min(phased, _rough(pair, drift, share, _PHASE_STEPS, np.floor(turns) + more, math.inf)[0])
+    return _polished(pair, drift, first_part * (pair.node - node), rough, steps) + max(phased - rough, 0.0)
 
 
 @kernel

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from driftplan.errors import InputError, number
+from driftplan.errors import DriftplanError, InputError, number
 from driftplan.optim.attempt import Outcome, Solve, attempt, solve_time_s
-from driftplan.optim.estimate import Departure, estimated_costs
+from driftplan.optim.estimate import Departure, departure, estimated_costs
 from driftplan.optim.parallel import Workers
 from driftplan.problems.rendezvous import Problem, Transfer, default_min_altitude_km
 from driftplan.propagation.bodies import DAY_S, EARTH, Body
@@ -22,7 +22,7 @@ Pair = tuple[int, int]
 
 @dataclass(frozen=True)
 class Fleet:
-    """Chasers and targets, all brought to `epoch`."""
+    """Chasers and targets whose transfers start at `epoch`."""
 
     chasers: list[Departure]
     targets: list[Departure]
@@ -50,7 +50,7 @@ class Fleet:
         floor_km = number("min_altitude_km", floor_km, least=0)
         own = (orbit.epoch for orbit in orbits.values() if orbit.epoch is not None)
         start = max(own, default=None) if epoch is None else Epoch.parse(epoch)
-        ready = {key: Departure.of(orbit, start, forces, floor_km) for key, orbit in orbits.items()}
+        ready = {key: departure(orbit, start, forces, floor_km) for key, orbit in orbits.items()}
         starts, ends = ([ready[id(orbit)] for orbit in side] for side in (chasers, targets))
         return Fleet(starts, ends, body, start, forces, floor_km)
 
@@ -59,10 +59,8 @@ class Fleet:
         return estimated_costs(self.chasers, self.targets, days, self.body, self.forces)
 
     def usable_pairs(self) -> list[Pair]:
-        """Every pair of a chaser and a target that are both sound."""
-        rows, columns = (
-            [index for index, one in enumerate(side) if one.reason is None] for side in (self.chasers, self.targets)
-        )
+        """Every pair of a chaser and a target that may have a plan."""
+        rows, columns = ([at for at, one in enumerate(side) if one.flyable] for side in (self.chasers, self.targets))
         return [(row, column) for row in rows for column in columns]
 
     def solve_time_s(self, days: float) -> float:
@@ -75,12 +73,13 @@ class Fleet:
         """Solve each pair, cold, so that its plan does not depend on the others."""
         transfer = Transfer(duration_days=days, min_altitude_km=self.min_altitude_km)
         tasks = [(self.chasers[row].orbit, self.targets[column].orbit) for row, column in pairs]
-        outcomes = workers.run(partial(_outcome, solve, transfer, self.forces), tasks, lambda *_: on_pair())
+        outcomes = workers.run(partial(_outcome, solve, transfer, self.forces, self.epoch), tasks, lambda *_: on_pair())
         return dict(zip(pairs, outcomes, strict=True))
 
 
-def _outcome(solve: Solve, transfer: Transfer, forces: Forces, orbits: tuple[Orbit, Orbit]) -> Outcome:
+def _outcome(solve: Solve, transfer: Transfer, forces: Forces, epoch: Epoch | None, orbits: Sequence[Orbit]) -> Outcome:
     try:
-        return attempt(solve, Problem(chaser=orbits[0], target=orbits[1], transfer=transfer, forces=forces))
-    except InputError as error:  # such as one craft without the data that drag needs
+        chaser, target = (orbit.at(epoch, forces) if epoch else orbit for orbit in orbits)
+        return attempt(solve, Problem(chaser=chaser, target=target, transfer=transfer, forces=forces))
+    except DriftplanError as error:  # such as one craft without the data that drag needs
         return Outcome("failed", str(error), None)

@@ -1,0 +1,78 @@
+"""Measure the estimate: its speed and memory, and its error against case files with reference costs.
+
+    python benchmarks/fleet.py [CASES.jsonl ...]
+
+The default case file is benchmarks/cases/regimes.jsonl. Times are CPU time on one core.
+"""
+
+import json
+import resource
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+import driftplan
+
+DEFAULT_CASES = Path(__file__).parent / "cases" / "regimes.jsonl"
+LARGE = 3000
+
+
+def errors_percent(path):
+    """The estimate's error on each case, by name."""
+    errors = {}
+    for case in map(json.loads, Path(path).read_text().splitlines()):
+        problem = driftplan.load(case["problem"])
+        limits = problem.transfer
+        cost = driftplan.estimate([problem.chaser], [problem.target], limits.duration_days, limits.min_altitude_km)
+        errors[case["name"]] = 100 * (cost[0, 0] / case["reference_dv_m_s"] - 1)
+    return errors
+
+
+def print_errors(label, errors):
+    sizes, worst = np.abs(list(errors.values())), max(errors, key=lambda name: abs(errors[name]))
+    print(
+        f"{label}, {len(sizes)} cases: off by {np.median(sizes):.2f}% at the median (target 2) and "
+        f"{np.percentile(sizes, 90):.2f}% at the 90th percentile (target 8); worst {errors[worst]:+.1f}% ({worst})"
+    )
+
+
+def catalogue(count):
+    """Sun-synchronous debris as a catalogue gives it: osculating states, dated up to three days apart."""
+    random = np.random.default_rng(0)
+    return [
+        driftplan.OsculatingState.from_elements(
+            a_km=random.uniform(7000, 7300), e=random.uniform(0, 0.02), i_deg=random.uniform(96, 101),
+            raan_deg=random.uniform(0, 360), argp_deg=random.uniform(0, 360), mean_anomaly_deg=random.uniform(0, 360),
+            epoch=f"2026-04-{random.integers(10, 13)}T{random.integers(24):02}:00:00Z",
+        )
+        for _ in range(count)
+    ]
+
+
+def print_speed(chasers, targets, days):
+    began = time.process_time()
+    costs = driftplan.estimate(chasers, targets, days)
+    seconds, shape = time.process_time() - began, " × ".join(f"{size:,}" for size in costs.shape)
+    print(f"{shape}: {seconds:.2f} s, {costs.size / seconds:,.0f} costs a second (target 100,000)")
+
+
+def main(*paths):
+    by_file = {Path(path).name: errors_percent(path) for path in paths or [DEFAULT_CASES]}
+    for name, errors in by_file.items():
+        print_errors(name, errors)
+    if len(by_file) > 1:
+        print_errors("Together", {name: error for errors in by_file.values() for name, error in errors.items()})
+
+    orbits = catalogue(LARGE)
+    driftplan.estimate(orbits[-2:], orbits[-2:], 60)  # loads the kernels
+    print_speed(orbits[:300], orbits[:300], 60)
+    print_speed(orbits[300:400], orbits[300:400], range(10, 210, 10))
+    print_speed(orbits, orbits, 60)
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    print(f"Peak memory of the process: {peak_mb:.0f} MB (target 1,000)")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
