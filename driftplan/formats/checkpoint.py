@@ -1,13 +1,14 @@
 """The finished rows of a sweep that is under way, kept beside its output so that it can be resumed.
 
-The file is JSON lines: a fingerprint of the question, then a row a line. Rows are only ever appended, so keeping one
-costs the same however many there are, and a kill can tear the last line alone.
+The file is JSON lines, a row a line, each with a fingerprint of the question that it answers. Lines are only ever
+appended: keeping one costs the same however many there are, a kill can tear the last alone, and two sweeps that were
+given the same output cannot take each other's rows.
 """
 
 import hashlib
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
@@ -21,39 +22,28 @@ class Checkpoint:
 
     def __init__(self, output: Path, question: object) -> None:
         self.path = output.with_name(f"{output.name}.partial")
-        digest = hashlib.sha256(repr((_release(), question)).encode()).hexdigest()
-        self._header = _line({"unfinished_sweep": digest})
         self.rows: dict[int, SweepRow] = {}
-        self.stale = False  # whether the file holds another question's rows, which the first new row replaces
-        self._sound_bytes = 0
-        with self._naming_the_file():
-            if self.path.exists():
-                self._read()
-
-    def _read(self) -> None:
-        with self.path.open("rb") as file:
-            header = file.readline(len(self._header))
-            if header != self._header:
-                self.stale = not self._header.startswith(header)
-                return
-            self._sound_bytes = len(header)
+        self.stale = False  # whether the file holds another question's rows
+        self._fingerprint = hashlib.sha256(repr((_release(), question)).encode()).hexdigest()
+        self._torn = False
+        with self._naming_the_file(), suppress(FileNotFoundError), self.path.open("rb") as file:
             for line in file:
-                if not line.endswith(b"\n"):
-                    return
-                self._sound_bytes += len(line)
-                try:
-                    content = json.loads(line)
-                    self.rows[int(content["index"])] = read_row(content)
-                except (ValueError, LookupError, TypeError, DriftplanError):
-                    continue  # a damaged row is solved again
+                self._torn = not line.endswith(b"\n")
+                with suppress(ValueError, LookupError, TypeError, DriftplanError):  # a damaged row is solved again
+                    self._take(json.loads(line))
+
+    def _take(self, content: dict[str, str]) -> None:
+        if content["question"] == self._fingerprint:
+            self.rows[int(content["index"])] = read_row(content)
+        else:
+            self.stale = True
 
     def add(self, index: int, row: SweepRow) -> None:
-        """Keep one more row, after the last whole line."""
-        line = (b"" if self._sound_bytes else self._header) + _line({"index": index, **row.to_dict()})
+        """Keep one more row."""
+        line = json.dumps({"question": self._fingerprint, "index": index, **row.to_dict()}, separators=(",", ":"))
         with self._naming_the_file(), self.path.open("ab") as file:
-            file.truncate(self._sound_bytes)
-            file.write(line)
-        self._sound_bytes += len(line)
+            file.write(b"\n" * self._torn + line.encode() + b"\n")
+        self._torn = False
 
     def remove(self) -> None:
         """Delete the file, once the output is safely written."""
@@ -66,10 +56,6 @@ class Checkpoint:
             yield
         except OSError as error:
             raise InputError(f"cannot keep the finished points in {self.path}: {error.strerror}") from None
-
-
-def _line(content: object) -> bytes:
-    return json.dumps(content, separators=(",", ":")).encode() + b"\n"
 
 
 def _release() -> str:
