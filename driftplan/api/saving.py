@@ -1,5 +1,6 @@
 """Saving any result in the format that a file's extension names."""
 
+import io
 import json
 import os
 from collections.abc import Callable, Iterable
@@ -22,9 +23,9 @@ _WRITERS = {
     },
     "Dispersion": {".html": "report.page:dispersion_page", "plot": "report.dispersion_plot:plot_dispersion"},
     "BurnSimulation": {"plot": "report.burn_plot:plot_burn"},
-    "Phasing": {"plot": "report.phasing_plot:plot_phasing"},
-    "Separation": {"plot": "report.separation_plot:plot_separation"},
-    "RepeatTrack": {"plot": "report.repeat_track_plot:plot_repeat_track"},
+    "Phasing": {".csv": "formats.design_tables:trade_csv", "plot": "report.phasing_plot:plot_phasing"},
+    "Separation": {".csv": "formats.design_tables:series_csv", "plot": "report.separation_plot:plot_separation"},
+    "RepeatTrack": {".csv": "formats.design_tables:family_csv", "plot": "report.repeat_track_plot:plot_repeat_track"},
     "CostMatrix": {".csv": "formats.fleet_tables:matrix_csv", "plot": "report.matrix_plot:plot_matrix"},
     "Assignment": {".csv": "formats.fleet_tables:assignment_csv"},
     "Verification": {},
@@ -55,7 +56,17 @@ def check_outputs(kind: str, paths: Iterable[Path]) -> None:
 
 def json_text(result: Any) -> str:
     """A result as JSON, at full precision."""
-    return json.dumps(result.to_dict(), indent=2, allow_nan=False) + "\n"
+    text = io.StringIO()  # json.dumps would first hold every piece in a list, a gigabyte for a large matrix
+    json.dump(result.to_dict(), text, indent=2, allow_nan=False)
+    return text.getvalue() + "\n"
+
+
+def plotter(kind: str) -> Callable[..., Any]:
+    """The function that draws a result of this class."""
+    drawn = [name for name, writers in _WRITERS.items() if "plot" in writers]
+    if kind not in drawn:
+        raise InputError(f"there is no plot of a result of class {kind}; plot one of {', '.join(drawn)}")
+    return _function(_WRITERS[kind]["plot"])
 
 
 def _content(result: Any, kind: str, extension: str) -> str | bytes:
@@ -64,7 +75,7 @@ def _content(result: Any, kind: str, extension: str) -> str | bytes:
     if extension in (".png", ".svg"):
         from driftplan.report.figures import render
 
-        return render(_function(_WRITERS[kind]["plot"])(result), extension)
+        return render(plotter(kind)(result), extension)
     return str(_function(_WRITERS[kind][extension])(result))
 
 

@@ -1,0 +1,166 @@
+"""The words that only the HTML page has: its opening sentences, what a figure shows, and the assumptions."""
+
+from dataclasses import fields
+
+from driftplan.problems.plan import Plan
+from driftplan.problems.rendezvous import Problem, Transfer
+from driftplan.problems.sweep import Sweep, SweepRow
+from driftplan.propagation.bodies import DAY_S
+from driftplan.propagation.craft import Craft
+from driftplan.report.history import History
+from driftplan.report.plan_text import primer_sentence
+
+Facts = list[tuple[str, str]]
+Table = tuple[list[str], list[list[str]]]
+
+_MOST_SWEEP_ROWS = 400  # about ten printed pages; the CSV holds them all
+_NOT_LIMITS = ("revolutions", "duration_days", "standoff_km", "finite_burns")
+
+
+def plan_sentence(plan: Plan) -> str:
+    """Who meets whom, when, and for how much."""
+    problem, count = plan.problem, len(plan.burns)
+    chaser, target = problem.chaser.craft.name or "The chaser", problem.target.craft.name or "the target"
+    standoff_km = problem.transfer.standoff_km
+    side = "ahead of" if standoff_km > 0 else "behind"
+    arrives = f"arrives {abs(standoff_km):g} km {side} {target}" if standoff_km else f"meets {target}"
+    when = f"after {plan.duration_s / DAY_S:,.2f} days ({_revolutions(plan.revolutions)})"
+    date = f", on {plan.epoch.plus(plan.duration_s).isoformat(0)[:10]}," if plan.epoch else ""
+    cost = f"for {plan.total_dv_m_s:,.2f} m/s in {count} burn{'s' * (count != 1)}" if count else "without a burn"
+    return f"{chaser} {arrives} {when}{date} {cost}."
+
+
+def _revolutions(count: float) -> str:
+    shown = f"{count:,.1f}".removesuffix(".0")
+    return f"{shown} revolution{'s' * (shown != '1')}"
+
+
+def chosen_row(sweep: Sweep) -> tuple[SweepRow | None, str]:
+    """The row whose plan the page shows, and why it is that one."""
+    if sweep.shortest_within_budget:
+        return sweep.shortest_within_budget, f"the shortest plan within {sweep.max_dv_m_s:g} m/s"
+    if sweep.knee and sweep.max_dv_m_s is None:
+        return sweep.knee, "the plan at the knee"
+    return sweep.cheapest, "the cheapest plan"
+
+
+def sweep_sentence(sweep: Sweep) -> str:
+    """What waiting buys, and which plan stands out."""
+    row, why = chosen_row(sweep)
+    if row is None or row.plan is None:
+        return "No duration has a plan; the table gives the reason for each."
+    first, last, budget = sweep.plans[0], sweep.plans[-1], sweep.max_dv_m_s
+    trend = f"The cost goes from {_cost(first)} to {_cost(last)}. " if first is not last else ""
+    over = f"No plan is within {budget:g} m/s. " if budget is not None and not sweep.shortest_within_budget else ""
+    return f"{trend}{over}{why.capitalize()} takes {_cost(row.plan)}."
+
+
+def _cost(plan: Plan) -> str:
+    return f"{plan.total_dv_m_s:,.2f} m/s in {plan.duration_s / DAY_S:,.2f} days"
+
+
+def sweep_table(sweep: Sweep) -> Table:
+    """Every row, or an even choice of them with the marked ones if there are very many."""
+    marks = (("knee", sweep.knee), ("shortest within budget", sweep.shortest_within_budget), ("cheapest", sweep.cheapest))
+    stride, rows = -(-len(sweep.rows) // _MOST_SWEEP_ROWS), []
+    for index, row in enumerate(sweep.rows):
+        notes = [word for word, marked in marks if marked is row] if row.plan else [f"{row.status}: {row.reason}"]
+        if index % stride == 0 or row is sweep.rows[-1] or (row.plan and notes):
+            figures = (row.revolutions, row.duration_days, row.total_dv_m_s, row.in_plane_dv_m_s, row.out_of_plane_dv_m_s)
+            revolutions, *others = ("–" if figure is None else f"{figure:.2f}" for figure in figures)
+            difference = str(row.revolution_difference) if row.plan else "–"
+            rows.append([revolutions.removesuffix(".00"), *others, difference, ", ".join(notes)])
+    return ["revolutions", "days", "total\nm/s", "in plane\nm/s", "out of plane\nm/s", "n", "note"], rows
+
+
+def captions(plan: Plan, flown: History) -> dict[str, str]:
+    """How to read each panel of a plan."""
+    return {
+        "height": "Distance from the centre, less the equatorial radius." + (
+            "" if flown.resolved else " The line is the mean orbit; the band spans the lowest and highest point flown."
+        ),
+        "inclination": "Height and inclination together set the rate at which oblateness turns an orbit's plane.",
+        "node": "What is left to close. Between burns the two planes turn at different rates, which costs nothing."
+        if flown.has_node else "An orbit lies on or near the equator, where it has no node to measure a gap from.",
+        "phase": "What the chaser has still to gain along the orbit, whole revolutions included. Below zero it has "
+        "to fall back.",
+        "eccentricity": "The vector points at the periapsis, and its length is the eccentricity. Burns move it in "
+        "jumps, and it turns between them.",
+        "primer": "A small extra burn pays for itself wherever the magnitude is over 1. A curve that stays at or under "
+        "1 is a necessary condition for the cheapest plan with this n and way round. It is no proof, and it shows "
+        f"nothing where a limit is active. Here: {primer_sentence(plan)}.",
+    }
+
+
+def orbit_table(problem: Problem) -> Table:
+    """Both craft's mean elements at the start."""
+    orbits = [orbit.mean(problem.forces) for orbit in (problem.chaser, problem.target)]
+    columns = [
+        [
+            f"{o.altitude_km:.3f}", f"{o.e:.6f}", f"{o.i_deg:.4f}",
+            _angle(o.raan_deg, defined=0 < round(o.i_deg, 4) < 180), _angle(o.argp_deg, defined=round(o.e, 6) > 0),
+            _angle(o.argp_deg + o.mean_anomaly_deg),
+        ]
+        for o in orbits
+    ]
+    labels = (
+        "Altitude (a less the radius), km", "Eccentricity", "Inclination, deg", "Ascending node, deg",
+        "Argument of periapsis, deg", "Argument of latitude, deg",
+    )
+    return ["", "chaser", "target"], [list(row) for row in zip(labels, *columns, strict=True)]
+
+
+def _angle(degrees: float, defined: bool = True) -> str:
+    return f"{round(degrees, 4) % 360:.4f}" if defined else "–"
+
+
+def assumptions(problem: Problem) -> Facts:
+    """What the figures rest on, and what they leave out."""
+    body, forces, epoch = problem.body, problem.forces, problem.epoch
+    zonals = forces.zonals(body)
+    gravity = "A point mass" if not any(zonals) else f"Zonal gravity, J2{f' to J{len(zonals) + 1}' * (len(zonals) > 1)}"
+    modelled = [
+        gravity, *[f"drag in an exponential atmosphere, density × {forces.density_scale:g}"] * forces.drag,
+        *(f"the {name.title()}" for name in forces.third_bodies),
+    ]
+    others = [f"the {name.title()}" for name in ("sun", "moon") if name not in forces.third_bodies]
+    left_out = [
+        "Higher zonals" if any(zonals) else "Oblateness", "tesserals", "changes of air density" if forces.drag else "drag",
+        *(others if body.is_earth else ["other bodies"]), "radiation pressure", "the pole's motion",
+        "any manoeuvre by the target",
+    ]
+    frame = "TEME frozen at the start" if body.is_earth and epoch else "z along the body's pole"
+    rows = [
+        ("Start", f"{epoch.isoformat(3).replace('T', ' ')} UTC" if epoch else "No date; times count from the start"),
+        ("Chaser", _craft(problem.chaser.craft)),
+        ("Target", _craft(problem.target.craft)),
+        ("Body", f"{body.name[:1].upper()}{body.name[1:]}: μ = {body.mu_km3_s2:.12g} km³/s², radius {body.radius_km:.12g} km"
+                 + (f", J2 = {zonals[0]:.8g}" if any(zonals) else "")),
+        ("Forces", "; ".join(modelled)),
+        ("Left out", ", ".join(left_out)),
+        ("Limits", _limits(problem.transfer)),
+        ("Burns", "Arcs of steady thrust, each in a fixed direction" if problem.transfer.finite_burns
+                  else "Impulses, which take no time"),
+        ("Frame", f"Inertial, {frame}. A burn's parts are radial, along track and normal to the orbit"),
+    ]
+    return [(label, text) for label, text in rows if text]
+
+
+def _craft(craft: Craft) -> str:
+    known = (
+        ("{}", craft.name), ("catalogue number {}", craft.catalogue_number), ("{}", craft.object_id),
+        ("{:g} kg", craft.mass_kg), ("Isp {:g} s", craft.isp_s), ("thrust {:g} N", craft.thrust_n),
+        ("Cd A / m = {:g} m²/kg", craft.ballistic_m2_kg),
+    )
+    return ", ".join(text.format(value) for text, value in known if value is not None)
+
+
+def _limits(transfer: Transfer) -> str:
+    """The limits that are set, by their keys in the problem file."""
+    stated = []
+    for key in fields(transfer):
+        value = getattr(transfer, key.name)
+        if key.name not in _NOT_LIMITS and value != key.default:
+            windows = isinstance(value, tuple)
+            stated.append(f"{key.name} = {', '.join(f'{a:g} to {b:g}' for a, b in value) if windows else f'{value:g}'}")
+    return "; ".join(stated)
