@@ -13,6 +13,7 @@ from driftplan.optim.methods import Method
 from driftplan.optim.symbolic import Program
 from driftplan.optim.trial import Trial
 
+_ONE_BURN_ARRIVES = 0.01  # share of its size, within which the mean model's own errors could be all of the miss
 LOCK = threading.RLock()  # neither Pyomo nor Ipopt's linear solver may be used by two threads at once
 
 
@@ -25,10 +26,20 @@ class Optimiser:
 
     def __call__(self, trial: Trial) -> Trial | None:
         """The optimised trial, with its costate; None if Ipopt did not converge."""
+        if len(trial.places) == 1:
+            return _single(trial)
         with LOCK:
             m, ipopt = _prepared(model.Shape.of(trial), self.backend)
             model.load(m, trial, self.method)
             return solved(m, ipopt, trial)
+
+
+def _single(trial: Trial) -> Trial | None:
+    """One burn has four unknowns for six conditions, so there is nothing to optimise: it arrives or it does not."""
+    trial = trial.restored(8, move=True)
+    if not trial.miss_size < _ONE_BURN_ARRIVES * trial.cost:
+        return None
+    return replace(trial, costate=np.linalg.lstsq(trial.influence[0, :, :3].T, trial.burns[0] / trial.cost)[0])
 
 
 @lru_cache(maxsize=24)

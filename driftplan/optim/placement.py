@@ -25,22 +25,39 @@ _MAX_SPANS = 24  # open stretches whose edges are offered in one round
 _STEP = TAU / 14  # between places on a sampled revolution
 _NEARBY = np.array([-0.2, -0.07, 0.07, 0.2])
 _SAME_BURN = 0.5  # radians within which two burns in one direction stand for a single one between them
+_MAX_ROUNDS = 12
+_FREE_BURNS = 16  # beyond these, each burn must save a share of the cost
+_OUT_OF_REACH = 1e-4  # left unmet by the linear problem, this shows that the number of turns has no plan
 _SETTLED = 3e-4  # share of the cost that a round must promise to save
 _MISS_PRICE = 10.0
+# A breach of an altitude limit must cost more than keeping it, which takes a change of inclination and can be dear.
+# But a long step breaches by its second-order error, and would be refused at that price; so start with a low one.
+_BREACH_PRICE, _LENIENT_PRICE = 60.0, 2.0
+BREACH_TOLERANCE = 1.5e-5  # about 100 m, which is always priced leniently
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-def merit(trial: Trial) -> float:
-    """The cost, with a price on any miss and on any breach of the altitude limits."""
+def merit(trial: Trial, price: float = _BREACH_PRICE) -> float:
+    """The cost, with a price on any miss and on any breach of the limits."""
     if trial.miss_size == math.inf or not len(trial.places):
         return math.inf
-    breach = max(-trial.clearances[1:-1][trial.lengths[1:-1] > TAU].min(initial=0.0), 0.0)
     closed = trial.sizes @ ~trial.task.allows(_stretched_times(trial, trial.ends[:-1]))
+    crowd = _SETTLED * trial.cost * max(len(trial.places) - _FREE_BURNS, 0)
+    return trial.cost + crowd + _MISS_PRICE * trial.miss_size + _priced(_breach(trial), price) + 0.2 * closed
+
+
+def _priced(breach: float, price: float) -> float:
+    return max(_LENIENT_PRICE * breach, _LENIENT_PRICE * BREACH_TOLERANCE + price * (breach - BREACH_TOLERANCE))
+
+
+def _breach(trial: Trial) -> float:
+    """How far the trial goes beyond the floor or the ceiling."""
+    breach = max(-trial.clearances[1:-1][trial.lengths[1:-1] > TAU].min(initial=0.0), 0.0)
     if trial.places[0] > trial.starts[0, 6] + trial.task.first_within + _STEP:
         breach += max(-trial.clearances[0].min(), 0.0)
     if trial.places[-1] < trial.end - trial.task.last_within - _STEP:
         breach += max(-trial.clearances[-1].min(), 0.0)
-    return trial.cost + _MISS_PRICE * trial.miss_size + 2 * breach + 0.2 * closed
+    return float(breach)
 
 
 def _stretched_times(trial: Trial, states: Array) -> Array:
@@ -70,19 +87,25 @@ def anywhere(trial: Trial, round_number: int) -> tuple[Array, Array]:
     return places, np.ones((len(places), 3))
 
 
-def improved(trial: Trial, offer: Offer = anywhere, rounds: int = 12) -> Trial:
+def improved(trial: Trial, offer: Offer = anywhere) -> Trial:
     """The best trial that successive linearisations lead to."""
-    best = trial.restored()
-    best_merit = merit(best)
-    failures = 0
-    for round_number in range(rounds if best_merit < math.inf else 0):
-        proposal, promised = _proposal(best, offer, round_number)
-        if promised > best_merit * (1 - _SETTLED):
+    best = _descended(trial.restored(), offer, _LENIENT_PRICE)
+    if best.miss_size < math.inf and _breach(best) > BREACH_TOLERANCE:
+        return _descended(best, offer, _BREACH_PRICE)
+    return best
+
+
+def _descended(best: Trial, offer: Offer, price: float) -> Trial:
+    best_merit, failures = merit(best, price), 0
+    for round_number in range(_MAX_ROUNDS if best_merit < math.inf else 0):
+        proposal, unmet = _proposal(best, offer, round_number)
+        out_of_reach = unmet > _OUT_OF_REACH and best.miss_size < _OUT_OF_REACH
+        if out_of_reach or proposal.cost + _priced(unmet, price) > best_merit * (1 - _SETTLED):
             break
         for share in (1.0, 0.5, 0.2):
             candidate = (proposal if share == 1 else _blend(best, proposal, share)).restored()
-            if merit(candidate) < best_merit:
-                best, best_merit = candidate, merit(candidate)
+            if merit(candidate, price) < best_merit:
+                best, best_merit = candidate, merit(candidate, price)
                 break
         else:
             failures += 1
@@ -92,7 +115,7 @@ def improved(trial: Trial, offer: Offer = anywhere, rounds: int = 12) -> Trial:
 
 
 def _proposal(trial: Trial, offer: Offer, round_number: int) -> tuple[Trial, float]:
-    """The linear problem's best burns, and the cost that it promises."""
+    """The linear problem's best burns, and what they leave unmet."""
     places, free = offer(trial, round_number)
     states, influence = linear.place_influence(trial.starts, trial.ends, trial.influence, places, 3, trial.constants)
     free = free * trial.task.allows(_stretched_times(trial, states))[:, None]
@@ -103,8 +126,7 @@ def _proposal(trial: Trial, offer: Offer, round_number: int) -> tuple[Trial, flo
         return trial, math.inf
     burns, unmet = simplex.cheapest_burns(influence, trial.miss + effects.sum(axis=0), checks, shapes)
     used = np.flatnonzero(burns.any(axis=1))
-    proposal = merged(trial.with_burns(places[used], burns[used], free[used]), _SAME_BURN)
-    return proposal, proposal.cost + 2 * unmet
+    return merged(trial.with_burns(places[used], burns[used], free[used]), _SAME_BURN), unmet
 
 
 def _checkpoints(trial: Trial, places: Array, effects: Array) -> tuple[Array, Array]:

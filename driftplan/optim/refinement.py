@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from driftplan.errors import InputError
 from driftplan.optim import placement, primer, spreading, terminal, thinning
 from driftplan.optim.nlp import Optimiser
 from driftplan.optim.trial import GAP, Trial
@@ -11,6 +12,7 @@ from driftplan.problems.flight import faults, flown_plan
 from driftplan.problems.plan import Plan
 
 _ATTEMPTS = 7
+_LONG_WAIT = 0.02  # share of the duration
 _PRIMER_CALLS_FOR_A_BURN = 1.01
 _WORTH_A_BURN = 3e-4  # share of the cost
 
@@ -19,20 +21,23 @@ def arranged(trial: Trial, optimise: Optimiser) -> tuple[list[Trial], tuple[str,
     """The search's burns in ways that the method and the limits on burns allow, and the limits that changed them."""
     if optimise.method.burns:
         return optimise.method.arrangements(trial), ()
-    limits, result = trial.task.problem.transfer, thinning.pruned(trial)
-    most = min(limits.max_burns or spreading.MAX_BURNS, spreading.MAX_BURNS)
+    task, result = trial.task, thinning.pruned(trial)
+    most = min(task.problem.transfer.max_burns or spreading.MAX_BURNS, spreading.MAX_BURNS)
     pressed: tuple[str, ...] = ()
     if len(result.places) > most:
-        unlimited = replace(result, task=replace(result.task, largest_burn=np.inf, spacing=0.0))
-        fewer = thinning.thinned(unlimited, most, optimise)
+        fewer = thinning.thinned(result, most, optimise)
         if fewer is None:
             return [], ()
-        result, pressed = replace(fewer, task=trial.task), ("max_burns",)
+        result, pressed = fewer, ("max_burns",)
     if not spreading.needs_spreading(result):
         return [result], pressed
-    pressed += ("max_burn_m_s",) if result.sizes.max() > trial.task.largest_burn else ("min_burn_spacing_s",)
-    spread = spreading.spread(result, most)
-    return [option for option in (spread, result) if option and option.sizes.max() < 2 * trial.task.largest_burn], pressed
+    pressed += ("max_burn_m_s",) if result.sizes.max() > task.largest_burn else ("min_burn_spacing_s",)
+    options = [spreading.spread(result, most), result]
+    if task.spacing > _LONG_WAIT * task.duration and task.largest_burn > result.cost / 2:
+        for count in (3, 2):  # waiting takes so much time from the drift that fewer burns may be cheaper
+            fewer = thinning.thinned(result, count, optimise) if len(result.places) > count else None
+            options.insert(0, fewer and spreading.spread(fewer, most))
+    return [option for option in options if option and option.sizes.max() < 2 * task.largest_burn], pressed
 
 
 def refined(trial: Trial, optimise: Optimiser, pressed: tuple[str, ...] = ()) -> tuple[Plan, Trial] | None:
@@ -52,7 +57,10 @@ def refined(trial: Trial, optimise: Optimiser, pressed: tuple[str, ...] = ()) ->
             continue
         arrived = arrive(flown, optimise.method.reach(best))
         if arrived is not None:
-            plan = flown_plan(best.task.problem, arrived.firings, optimise.method.name)
+            try:
+                plan = flown_plan(best.task.problem, arrived.firings, optimise.method.name)
+            except InputError:  # a drift orbit too eccentric to be stated
+                return None
             if not faults(plan):
                 limits = tuple(dict.fromkeys([*primer.active_limits(best), *pressed]))
                 return replace(plan, primer=primer.report(best, limits)), arrived.trial

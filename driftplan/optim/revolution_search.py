@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from driftplan.optim import drift_orbit
+from driftplan.optim import drift_orbit, warm_start
 from driftplan.optim.calibration import first_order_constants
 from driftplan.optim.drift_orbit import AXIS, COST, TURNS, WAY
 from driftplan.optim.placement import merit
 from driftplan.optim.task import Task
-from driftplan.optim.transfers import through_drift_orbit, with_turns
+from driftplan.optim.transfers import open_ends, through_drift_orbit, with_turns
 from driftplan.optim.trial import Trial
 from driftplan.problems.plan import Plan
 from driftplan.propagation.elements import TAU
@@ -22,12 +22,13 @@ Improve = Callable[[Trial], Trial]
 _RIVAL = 1.25
 _MAX_RIVALS = 4
 _WORTH_CLIMBING = 1.1
+_AS_EXPECTED = 1.003  # a warm start that ends dearer than this times its promise is set aside
 _FLAT = 1.001  # neighbours this close in cost leave nothing to gain between them
 
 
 def drift_orbits(task: Task) -> list[Array]:
     """The cheapest drift orbit, and the other local minima of cost that could turn out cheaper."""
-    rows = drift_orbit.scan(task.start, task.aim, first_order_constants(task.field), task.floor, task.ceiling)
+    rows = drift_orbit.scan(*open_ends(task), first_order_constants(task.field), task.floor, task.ceiling)
     minima = []
     for way in np.unique(rows[:, WAY]):
         family = rows[rows[:, WAY] == way]
@@ -41,6 +42,13 @@ def drift_orbits(task: Task) -> list[Array]:
 
 def widening(task: Task, orbits: list[Array], improve: Improve, start: Plan | None) -> Iterator[list[Trial]]:
     """Ever wider searches, for as long as the caller has no plan. Each gives its trials, cheapest first."""
+    warm = warm_start.from_plan(task, orbits[0], start) if start and orbits else None
+    if warm:
+        seed = improve(warm.seed)
+        trials = [seed] if warm.level else sorted(_climb(seed, improve, 1), key=merit)
+        contested = len(orbits) > 1 and orbits[1][COST] < _WORTH_CLIMBING * orbits[0][COST]
+        if merit(trials[0]) < _AS_EXPECTED * warm.expected and not contested:
+            yield trials
     rivals = [row for row in orbits[:_MAX_RIVALS] if row[COST] <= _RIVAL * orbits[0][COST] + 1e-5]
     for rows in (rivals, orbits[len(rivals) : len(rivals) + _MAX_RIVALS]):
         yield _search(task, rows, improve)

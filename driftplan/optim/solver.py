@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from driftplan.optim import obstacles, revolution_search
+from driftplan.optim import obstacles, revolution_search, terminal
 from driftplan.optim.backends import backend_named
 from driftplan.optim.methods import method_named
 from driftplan.optim.nlp import Optimiser
-from driftplan.optim.placement import merit
+from driftplan.optim.placement import BREACH_TOLERANCE, merit
 from driftplan.optim.refinement import arranged, refined
 from driftplan.optim.runners_up import runners_up
 from driftplan.optim.task import Task
@@ -21,6 +21,7 @@ from driftplan.problems.rendezvous import Problem
 _MAX_REFINED = 6  # trials that are refined in the hope of any plan
 _MAX_RIVALS = 3  # and in the hope of a cheaper one
 _MODEL_AGREES = 0.004  # a flown cost this near the search's confirms its choice of revolution difference
+_NEAR_A_LIMIT = 1.5e-3  # about 10 km, the most that the mean model misjudges a height by
 _COULD_WIN = 0.999  # a rival must promise this share of the best cost, to be worth a flight
 
 
@@ -49,6 +50,7 @@ def _searched(task: Task, optimise: Optimiser, start: Plan | None) -> tuple[Plan
     with np.errstate(all="ignore"):  # a wild trial shows as a merit that is not finite, and is passed over
         orbits = revolution_search.drift_orbits(task)  # 2. drift orbits, by way round and revolution difference
         for trials in revolution_search.widening(task, orbits, improve, start):  # 3. transfers, and where to burn
+            trials = _with_true_clearance(trials, improve)
             found = _cheapest_flown(trials, optimise)  # 4. Ipopt, and 5. the inner iteration
             if found is None:
                 continue
@@ -59,6 +61,19 @@ def _searched(task: Task, optimise: Optimiser, start: Plan | None) -> tuple[Plan
                 found = better or found._replace(searched=next(t for t in again if t.turns == found.flown.turns))
             return replace(found.plan, runners_up=runners_up(found.plan, found.searched, trials)), found.flown
     return None
+
+
+def _with_true_clearance(trials: list[Trial], improve: revolution_search.Improve) -> list[Trial]:
+    """Where an altitude limit decides the number of turns, choose it again with the heights that a flight shows."""
+    best = trials[0] if trials and merit(trials[0]) < math.inf else None
+    if best is None or best.clearances[best.lengths.argmax()].min() > _NEAR_A_LIMIT:
+        return trials
+    flown = terminal.fly(best)
+    if flown is None:
+        return trials
+    wary = terminal.with_margins(flown, 0)
+    again = revolution_search.around(replace(wary, margins=wary.margins + BREACH_TOLERANCE), improve)
+    return sorted([*again, *(trial for trial in trials if trial.constants is not best.constants)], key=merit)
 
 
 class _Found(NamedTuple):

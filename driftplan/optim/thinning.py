@@ -43,7 +43,9 @@ def pruned(trial: Trial) -> Trial:
 
 
 def thinned(trial: Trial, most: int, optimise: Optimise) -> Trial | None:
-    """The cheapest trial found with at most this many burns."""
+    """The cheapest trial found with at most this many burns, whatever their size and spacing."""
+    task = trial.task
+    trial = replace(trial, task=replace(task, largest_burn=math.inf, spacing=0.0))
     while len(trial.places) > most:
         options = sorted((_without(trial, j) for j in range(len(trial.places))), key=merit)[:_TRIES]
         if len(trial.places) == 3:
@@ -52,7 +54,7 @@ def thinned(trial: Trial, most: int, optimise: Optimise) -> Trial | None:
         if not solved:
             return None
         trial = min(solved, key=lambda result: result.cost)
-    return trial
+    return replace(trial, task=task)
 
 
 def _pairs(trial: Trial) -> list[Trial]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from driftplan.optim import mean_model
-from driftplan.optim.calibration import calibrated
+from driftplan.optim.calibration import calibrated, first_order_constants
 from driftplan.optim.drift_orbit import AXIS, DECAY, ECCENTRICITY, INCLINATION, TURNS
 from driftplan.optim.linear import trajectory
 from driftplan.optim.task import Task
@@ -19,6 +19,24 @@ _DECAY_BETWEEN_BOOSTS = 0.005  # radii, about 30 km
 _MAX_BOOSTS = 12
 
 
+def open_ends(task: Task) -> tuple[Array, Array]:
+    """The chaser's state when burns are first allowed, and the aim's when they are last allowed."""
+    constants = first_order_constants(task.field)
+    return (
+        coasted_for(task.start, max(task.spans[0][0], 0.0), constants, task.drag),
+        coasted_for(task.aim, min(task.spans[-1][1] - task.duration, 0.0), constants, False),
+    )
+
+
+def coasted_for(state: Array, wait: float, constants: Array, drag: bool) -> Array:
+    """The mean state about this much later, or earlier."""
+    x, radians = tuple(state), wait / state[0] ** 1.5
+    for _ in range(3 if wait else 0):
+        x = mean_model.coast(tuple(state), state[6] + radians, constants, drag)
+        radians += (state[5] + wait - x[5]) / abs(x[0]) ** 1.5
+    return np.array(x)
+
+
 def through_drift_orbit(task: Task, row: Array) -> Trial:
     """Burns that take the chaser by way of the drift orbit in a row of `drift_orbit.scan`, up to the aim's a and i.
 
@@ -26,8 +44,8 @@ def through_drift_orbit(task: Task, row: Array) -> Trial:
     """
     constants = calibrated(task.field, task.gravity, row[AXIS], row[ECCENTRICITY], row[INCLINATION])
     trial = Trial.empty(task, constants, int(row[TURNS]))
-    span = trial.end - task.start[6]
-    first, last = (task.start[6] + span * min(max(t / task.duration, 0), 1) for t in (task.spans[0][0], task.spans[-1][1]))
+    opening, closing = open_ends(task)
+    first, last = opening[6], closing[6] + TAU * trial.turns
     half = min(math.pi, (last - first) / 4.5)
     boosts = min(math.ceil(row[DECAY] / _DECAY_BETWEEN_BOOSTS), _MAX_BOOSTS) or 1
     for place in np.linspace(first, last, boosts, endpoint=False):

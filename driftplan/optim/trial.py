@@ -111,6 +111,8 @@ class Trial:
     def miss(self) -> Array:
         """Aim less final state, scaled. A miss in node is taken along the arc on which drift would close it."""
         miss, reached = self.task.aim[:6] - self.ends[-1, :6], complex(*self.ends[-1, 3:5])
+        if not np.abs(self.ends[-1, 3:5]).max() < 1e6:
+            return np.full(6, math.inf)
         ratio = complex(*self.task.aim[3:5]) / reached if abs(reached) > 0.03 else 0j
         if ratio.real > 0.5:
             arc = reached * cmath.log(ratio)
