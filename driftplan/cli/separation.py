@@ -17,7 +17,7 @@ def command(
     days: Annotated[float | None, Option(help="Also fly the pair for this long, under J2.")] = None,
     revolutions: Annotated[int | None, Option(help="The same, in revolutions.")] = None,
     i_deg: Annotated[float, Option(help="Inclination, for the flight.")] = 51.6,
-    elements: Annotated[str, Option(metavar="KIND", help="Start the flight from mean or osculating elements.")] = "mean",
+    elements: Annotated[str, Option(metavar="KIND", help="Fly from mean or osculating elements.")] = "mean",
     zonal_degree: Annotated[int | None, Option(help="Highest zonal in the flight. By default 2.")] = None,
     ballistic_m2_kg: Annotated[float | None, Option(help="Cd A / m of both craft. Adds drag to the flight.")] = None,
     ballistic2_m2_kg: Annotated[float | None, Option(help="The follower's Cd A / m, if it differs.")] = None,

@@ -99,7 +99,8 @@ class Family:
             return range(0)
         for _ in range(8):
             lowest_km = floor_km / (1 - abs(self._shape(lowest_km)[1]))
-        least, most = (min(self._revolutions_at(a_km), MAX_REVOLUTIONS + 0.5) for a_km in (self.highest_a_km, lowest_km))
+        ends_km = self.highest_a_km, lowest_km
+        least, most = (min(self._revolutions_at(a_km), MAX_REVOLUTIONS + 0.5) for a_km in ends_km)
         return range(math.ceil(least), math.floor(most) + 1)
 
     def members(self, revolutions: range | list[int]) -> tuple[Member, ...]:
@@ -171,9 +172,11 @@ class Family:
         return f"no orbit of {self.body.name} is sun-synchronous" + (f" above {height_km:,.0f} km" * (height_km > 0))
 
     def _check_not_empty(self) -> None:
+        if self.i_deg is None and self.highest_a_km <= self.body.radius_km:
+            raise InfeasibleError(f"{self._ceiling()}, as its J2 = {self.body.j2:g} is too small; give i_deg instead")
         if not self.possible:
             raise InfeasibleError(
-                f"no orbit above min_altitude_km = {self.min_altitude_km:g} repeats in days = {self.days}, and "
-                f"{self._ceiling()}; lower min_altitude_km, lengthen the cycle"
-                + (", or give i_deg" if self.i_deg is None else "")
+                f"no orbit above min_altitude_km = {self.min_altitude_km:g} repeats in days = {self.days}; "
+                + ("change days" if self.min_altitude_km == 0 else "lower min_altitude_km, or change days")
+                + (f", or give i_deg: {self._ceiling()}" if self.i_deg is None else "")
             )

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from driftplan.errors import InfeasibleError, InputError, SolverError
+from driftplan.errors import InfeasibleError, InputError, SolverError, whole_number
 from driftplan.problems.plan import plain
 from driftplan.problems.repeat_family import Family, Member
 from driftplan.problems.track_closure import MIN_TILT_DEG, Closure, RefinedState
@@ -15,6 +15,7 @@ from driftplan.propagation.elements import TAU, mean_longitude
 from driftplan.propagation.epochs import Epoch
 from driftplan.propagation.kernel import Array
 from driftplan.propagation.orbits import MeanElements
+from driftplan.propagation.propagators import MAX_REVOLUTIONS
 
 FORMAT = 1
 _NEIGHBOURS = 2
@@ -90,7 +91,10 @@ class RepeatTrack:
 
         Each row is one revolution, in `samples` steps from node to node. By default they make the shortest cycle.
         """
-        orbit, revolutions = self.orbit, revolutions or self.shortest_cycle[0]
+        orbit, samples = self.orbit, whole_number("samples", samples, least=1)
+        if revolutions is None:
+            revolutions = self.shortest_cycle[0]
+        revolutions = whole_number("revolutions", revolutions, least=1, most=MAX_REVOLUTIONS)
         i, argp = math.radians(orbit.i_deg), math.radians(orbit.argp_deg)
         u = np.linspace(0, TAU, samples + 1)
         mean = mean_longitude(np.array(orbit.e * math.cos(argp)), np.array(orbit.e * math.sin(argp)), u)
@@ -156,7 +160,7 @@ def solve_repeat_track(
         a_km=member.a_km, e=member.e, i_deg=member.i_deg, raan_deg=placement.raan_deg, argp_deg=member.argp_deg,
         mean_anomaly_deg=360 - member.argp_deg, body=body,
     )
-    refined, warnings = None, []
+    refined, warnings = None, _reach_warnings(family, nearest)
     if MIN_TILT_DEG <= member.i_deg <= 180 - MIN_TILT_DEG:
         closure = Closure(family, member)
         try:
@@ -190,6 +194,17 @@ def solve_repeat_track(
     )
 
 
+def _reach_warnings(family: Family, nearest: tuple[Nearest, ...]) -> list[str]:
+    """One for each height that lies beyond the lowest or the highest member."""
+    ends = family.members([family.possible[-1], family.possible[0]])
+    low_km, high_km = (member.altitude_km for member in ends)
+    return [
+        f"altitude_km = {near.wanted_altitude_km:g} is outside this cycle's orbits, which run from {low_km:,.0f} to "
+        f"{high_km:,.0f} km"
+        for near in nearest if not low_km <= near.wanted_altitude_km <= high_km
+    ]
+
+
 def _refinement_warnings(refined: RefinedState, family: Family, revolutions: int) -> list[str]:
     warnings = []
     if family.body.tesserals is None:
@@ -197,7 +212,8 @@ def _refinement_warnings(refined: RefinedState, family: Family, revolutions: int
     if not refined.closes:
         cause = (
             "it resonates with the tesserals, and closes only at certain values of longitude_deg"
-            if 2 * family.days % revolutions == 0 else "no frozen orbit lies near it; move i_deg away from 63.4 or 116.6"
+            if 2 * family.days % revolutions == 0
+            else "no frozen orbit lies near it; try an i_deg further from 63.4 and 116.6"
         )
         warnings.append(
             f"the refined orbit returns no nearer than {refined.closure_m:,.0f} m and {refined.closure_m_s:.3g} m/s: "

@@ -5,13 +5,13 @@ orbit's own sense. Stopping each flight at the node leaves the crossing time fre
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from driftplan.errors import DriftplanError, SolverError
+from driftplan.errors import SolverError
 from driftplan.problems.flight import MAX_MISS_M, MAX_MISS_M_S
+from driftplan.problems.least_squares import least_squares
 from driftplan.problems.repeat_family import Family, Member
 from driftplan.propagation import semi_analytic
 from driftplan.propagation.bodies import DAY_S
@@ -25,11 +25,7 @@ from driftplan.propagation.orbits import MeanElements, OsculatingState, Vector, 
 from driftplan.propagation.propagators import count_revolutions
 
 MIN_TILT_DEG = 0.2  # nearer to the equator, the odd zonals and rounding leave no node to return to
-_NUDGE = 1e-7  # for the Jacobian's differences: about the square root of a flight's rounding error
-_SETTLED = 1e-12  # radii; some micrometres
 _CLOSED = 1e-9  # radii in one revolution, under which the zonal orbit counts as found
-_WEAK = 1e-8  # singular values under this share of the largest are rounding, and their directions are left alone
-_MAX_STEPS, _MAX_HALVINGS = 25, 6
 # Near the critical inclination the frozen e grows without bound. Beyond both of these it is no near-circular design.
 _NEAR_CIRCULAR_E, _FROZEN_SCALES = 0.01, 4
 
@@ -91,14 +87,14 @@ class Closure:
             shape = _node_elements(flight.point) - elements if frozen else mean - wanted
             return np.array([self._track_error(flight, 1), shape[1], shape[2], tilt])
 
-        elements, error = _least_squares(lambda trial: residual(trial, True), start)
+        elements, error = least_squares(lambda trial: residual(trial, True), start)
         roundest = max(_NEAR_CIRCULAR_E, _FROZEN_SCALES * abs(family.frozen_scale))
         if error < _CLOSED:
             a, f, g = semi_analytic.mean_from_point(field, _point(elements))[:3]
             e = math.hypot(f, g)
             if e <= roundest and field.altitude_km(a * (1 - e)) >= family.min_altitude_km - self._slack_km:
                 return elements, True
-        elements, error = _least_squares(lambda trial: residual(trial, False), start)
+        elements, error = least_squares(lambda trial: residual(trial, False), start)
         if not error < _CLOSED:
             raise SolverError("no orbit near the first-order one repeats under all the zonals")
         return elements, False
@@ -111,7 +107,8 @@ class Closure:
     def state(self, elements: Array, raan_deg: float) -> OsculatingState:
         """The inertial state of node elements, with the node at this angle from x."""
         state = rotated(_about_pole(math.radians(raan_deg)), self.gravity.state(_point(elements)))
-        return OsculatingState(r_km=vector("r_km", state[:3]), v_km_s=vector("v_km_s", state[3:]), body=self.family.body)
+        r_km, v_km_s = vector("r_km", state[:3]), vector("v_km_s", state[3:])
+        return OsculatingState(r_km=r_km, v_km_s=v_km_s, body=self.family.body)
 
     def refined(self, start: Array, longitude_deg: float) -> RefinedState:
         """Close the whole cycle with the tesserals on, holding the inclination and the node's longitude.
@@ -131,7 +128,7 @@ class Closure:
             change = _node_elements(flight.point) - elements
             return np.array([self._track_error(flight, revolutions), change[0] / start[0], *change[1:]])
 
-        free, error = _least_squares(residual, start[:3])
+        free, error = least_squares(residual, start[:3])
         if math.isinf(error):
             raise SolverError(f"the orbit cannot be flown for a cycle without hitting {family.body.name}; go higher")
         elements = np.append(free, start[3])
@@ -189,38 +186,3 @@ def _node_elements(point: Array) -> Array:
 def _about_pole(angle: float) -> Array:
     c, s = math.cos(angle), math.sin(angle)
     return np.array([[c, -s, 0.0], [s, c, 0.0], [0.0, 0.0, 1.0]])
-
-
-def _least_squares(residual: Callable[[Array], Array], x: Array) -> tuple[Array, float]:
-    """Gauss-Newton steps, halved until they help. Returns the best x and its residual's norm.
-
-    A trial that cannot be flown counts as infinitely bad.
-    """
-
-    def attempt(trial: Array) -> tuple[Array, float]:
-        try:
-            values = residual(trial)
-        except DriftplanError:
-            return np.zeros(0), math.inf
-        return values, float(np.linalg.norm(values))
-
-    values, error = attempt(x)
-    for _ in range(_MAX_STEPS):
-        if not _SETTLED < error < math.inf:
-            break
-        nudged = [attempt(x + nudge) for nudge in _NUDGE * np.eye(len(x))]
-        if not all(math.isfinite(size) for _, size in nudged):
-            break
-        jacobian = np.column_stack([(column - values) / _NUDGE for column, _ in nudged])
-        step = np.linalg.lstsq(jacobian, -values, rcond=_WEAK)[0]
-        if np.linalg.norm(values + jacobian @ step) > 0.999 * error:  # what is left is out of the unknowns' reach
-            break
-        for halving in range(_MAX_HALVINGS):
-            trial = x + step / 2**halving
-            new_values, new_error = attempt(trial)
-            if new_error < error:
-                x, values, error = trial, new_values, new_error
-                break
-        else:
-            break
-    return x, error

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from rich.console import RenderableType
 
-from driftplan.problems.phasing import OK, Phasing
+from driftplan.problems.phasing import Phasing
+from driftplan.problems.phasing_trade import OK
 from driftplan.propagation.bodies import DAY_S
 from driftplan.report.design_words import cell, counted
 from driftplan.report.terminal import facts, line, table
@@ -52,7 +53,7 @@ def _burn(outward_m_s: float, forward_m_s: float) -> str:
 
 
 def _facts(result: Phasing) -> Iterator[tuple[str, str]]:
-    problem, (outward, forward, _) = result.problem, result.first_burn_rtn_m_s
+    problem, (outward, forward, _) = result._problem, result.first_burn_rtn_m_s
     yield "Orbit", f"circular, {problem.orbit.altitude_km:.1f} km above {problem.orbit.body.name}, without J2"
     yield "First burn", _burn(outward, forward)
     yield "Second burn", _burn(-outward, -forward)

@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from driftplan.problems.separation import FlownSeparation, Separation
+from driftplan.problems.separation import Separation
+from driftplan.problems.separation_flight import FlownSeparation
 from driftplan.propagation.bodies import DAY_S
 from driftplan.report.figures import BLUE, GREEN, ORANGE, panels
 from driftplan.report.separation_text import forces_text, headline
@@ -35,9 +36,9 @@ def plot_separation(result: Separation, axes: Sequence[Axes] | None = None) -> F
             panel.plot(times, getattr(flown.series, key)[:count], ".", color=GREEN, label=forces_text(flown))
             _span(grid[row * columns + 1], result, flown, key)
     grid[columns].set(xlabel="Minutes")
-    grid[0].legend(frameon=False)
+    for panel in grid[:columns]:
+        panel.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, fontsize="small")
     if flown:
-        grid[1].legend(frameon=False)
         grid[-1].set(xlabel="Days")
     for panel in grid:
         panel.ticklabel_format(axis="y", useOffset=False)
@@ -48,10 +49,10 @@ def plot_separation(result: Separation, axes: Sequence[Axes] | None = None) -> F
 
 def _span(panel: Axes, result: Separation, flown: FlownSeparation, key: str) -> None:
     series, label = flown.series, forces_text(flown)
-    if len(flown.swings) <= _CURVE_REVOLUTIONS:
+    if flown.revolutions <= _CURVE_REVOLUTIONS:
         panel.plot(np.array(series.t_s) / DAY_S, getattr(series, key), color=GREEN, linewidth=1, label=label)
     else:
-        middles_s = np.interp(360 * (np.arange(len(flown.swings)) + 0.5), series.leader_deg, series.t_s)
+        middles_s = np.interp(360 * (np.array(flown.measured) - 0.5), series.leader_deg, series.t_s)
         low, high = ([getattr(swing, f"{end}_{key}") for swing in flown.swings] for end in ("min", "max"))
         panel.fill_between(middles_s / DAY_S, low, high, color=GREEN, alpha=0.4, label=f"{label}, least to greatest")
     for end, name in (("min", "first-order extremes"), ("max", None)):

@@ -4,14 +4,16 @@ from collections.abc import Iterator
 
 from rich.console import RenderableType
 
-from driftplan.problems.separation import FlownSeparation, Separation
+from driftplan.problems.separation import Separation
+from driftplan.problems.separation_flight import FlownSeparation
 from driftplan.report.design_words import cell, counted
 from driftplan.report.terminal import facts, line, table
 
+_TIME_STEPS = 12
 _ROWS = (
-    ("Swing, peak to peak, °", "swing_deg", ".4f"),
-    ("Least gap, °", "min_gap_deg", ".4f"),
-    ("Greatest gap, °", "max_gap_deg", ".4f"),
+    ("Swing, peak to peak, °", "swing_deg", "z.4f"),
+    ("Least gap, °", "min_gap_deg", "z.4f"),
+    ("Greatest gap, °", "max_gap_deg", "z.4f"),
     ("Leader's place at least gap, °", "min_at_deg", ".1f"),
     ("Leader's place at greatest gap, °", "max_at_deg", ".1f"),
     ("Least distance, km", "min_distance_km", ".2f"),
@@ -29,32 +31,54 @@ def headline(result: Separation) -> str:
 
 def forces_text(flown: FlownSeparation) -> str:
     """Such as "J2 and drag"."""
-    forces = flown.span.forces
+    forces = flown.forces
     degree = forces.zonal_degree or 0
     gravity = "central gravity" if degree < 2 else "J2" if degree == 2 else f"J2 to J{degree}"
     return gravity + " and drag" * forces.drag
 
 
 def describe(result: Separation) -> Iterator[RenderableType]:
-    """The sentence, the extremes by each method, and the estimate's error."""
+    """The sentence, the extremes by each method, the estimate's error, and one revolution against time."""
     yield line(headline(result), "bold")
-    columns, flown, leader = {"first\norder": result.estimate, "exact,\ntwo-body": result.exact}, result.flown, result.leader
-    if flown:
-        columns |= {f"flown,\nrev. {count}": flown.swings[count - 1] for count in (1, len(flown.swings))}
+    columns = {"first\norder": result.estimate, "exact,\ntwo-body": result.exact}
+    if flown := result.flown:
+        columns |= {f"flown,\nrev. {flown.measured[at]}": flown.swings[at] for at in (0, -1)}
     rows = [[label, *(cell(getattr(swing, key), form) for swing in columns.values())] for label, key, form in _ROWS]
     yield table(["", *columns], rows, left=[0])
-    notes = [
-        ("Orbits", f"a {leader.altitude_km:g} km above {leader.body.name}, e {leader.e:g}; places count from the node"),
-        ("No swing", f"with the follower's periapsis argument at {result.cancelling_argp2_deg:g}°"),
-    ]
-    if flown:
-        start = "osculating" if flown.span.osculating else "mean"
-        notes += [
-            ("Flown", f"{flown.duration_days:.2f} days under {forces_text(flown)} at {leader.i_deg:g}°, from {start} elements"),
-            ("Drift", f"{flown.drift_deg:+.4f}° in the average gap over {counted(len(flown.swings), 'revolution')}"),
-            ("Swing error", f"of the estimate: {flown.mean_swing_error_deg:.4f}° on average, {flown.worst_swing_error_deg:.4f}° at worst"),
+    yield facts(_facts(result))
+    headers = ["time\nmin", "leader\n°", "gap\n°", "first order\n°", "distance\nkm", "first order\nkm"]
+    yield table(headers, _against_time(result))
+
+
+def _against_time(result: Separation) -> Iterator[list[str]]:
+    exact, estimate = result.series, result.estimate_series
+    for step in range(_TIME_STEPS + 1):
+        at = round(step * (len(exact.t_s) - 1) / _TIME_STEPS)
+        yield [
+            f"{exact.t_s[at] / 60:.1f}", f"{exact.leader_deg[at]:z.1f}", f"{exact.gap_deg[at]:z.4f}",
+            f"{estimate.gap_deg[at]:z.4f}", f"{exact.distance_km[at]:.2f}", f"{estimate.distance_km[at]:.2f}",
         ]
-        if flown.worst_place_error_deg is not None:
-            errors = f"{flown.mean_place_error_deg:.1f}° on average, {flown.worst_place_error_deg:.1f}° at worst"
-            notes.append(("Place error", f"of the estimate: {errors}"))
-    yield facts(notes)
+
+
+def _facts(result: Separation) -> Iterator[tuple[str, str]]:
+    leader, flown = result.leader, result.flown
+    yield "Orbits", (
+        f"mean height {leader.altitude_km:g} km above {leader.body.name}, e {leader.e:g}; places count from the node"
+    )
+    yield "No swing", f"with the follower's periapsis argument at {result.cancelling_argp2_deg:g}°"
+    if flown is None:
+        return
+    yield "Flown", (
+        f"{flown.duration_days:.2f} days under {forces_text(flown)} at {flown.i_deg:g}°, from {flown.elements} elements"
+    )
+    yield "Drift", f"{flown.drift_deg:+z.4f}° in the average gap over {counted(flown.revolutions, 'revolution')}"
+    share = f" ({flown.worst_swing_error_deg / abs(result.gap_deg):.2%} of the gap)" if result.gap_deg else ""
+    yield "Swing error", (
+        f"of the estimate: {flown.mean_swing_error_deg:.4f}° on average, "
+        f"{flown.worst_swing_error_deg:.4f}° at worst{share}"
+    )
+    if flown.worst_place_error_deg is not None:
+        yield "Place error", (
+            f"of the estimate: {flown.mean_place_error_deg:.1f}° on average, "
+            f"{flown.worst_place_error_deg:.1f}° at worst"
+        )
