@@ -20,6 +20,7 @@ import numpy as np
 from driftplan.propagation.collocation import ARRIVED, DIVERGED, MAX_ECCENTRICITY, REENTERED, coast
 from driftplan.propagation.elements import LONGITUDE, TAU, TIME, TURNS
 from driftplan.propagation.gauss import (
+    BEYOND_ZONALS,
     BLOCK,
     COS,
     DEGREE,
@@ -35,9 +36,10 @@ from driftplan.propagation.gauss import (
 from driftplan.propagation.kernel import Array, kernel
 
 _NUDGE = 0.01  # radians of L for the difference that gives (∂w/∂x) F
-_MAX_TURN = 0.25  # radians that the periapsis or the Moon may move against the node in one step
+_MAX_TURN = 0.3  # radians that the periapsis or the Moon may move against the node in one step
 _MAX_DECAY = 3e-4  # radii that drag may take in one step: a twentieth of a scale height
 _MAX_STEP = 500 * TAU
+_SETTLED = 1e-10  # each pass gains three digits, and rounding in the difference above stops them near 1e-12
 
 
 def grid(point: Array, forces: Array) -> Array:
@@ -121,6 +123,29 @@ def average(x: Array, forces: Array, table: Array) -> tuple[Array, Array, Array]
 
 
 @kernel
+def _mean_rate(x: Array, lag: float, forces: Array, table: Array) -> Array:
+    """F alone. Under zonals it takes w to second order, at half the cost of `average`.
+
+    Of the order left out only the time's rate adds up, and that is nearly constant: `lag` stands for it.
+    """
+    if forces[BEYOND_ZONALS] > 0:
+        return average(x, forces, table)[0]
+    count = table.shape[1]
+    work, slopes = np.empty(WORKSPACE), np.empty((2, 6, count))
+    w, mean = np.zeros((3, 6, count)), np.empty((2, 6))
+    here, ahead, zero = w[0], w[1], w[2]
+    _ring(x, zero, forces, table, work, slopes[0], mean[0])
+    _integrate(slopes[0], zero, zero, table, here)
+    _ring(x, here, forces, table, work, slopes[0], mean[0])
+    _ring(_plus(x, _NUDGE, mean[0]), zero, forces, table, work, slopes[1], mean[1])
+    _integrate(slopes[1], zero, zero, table, ahead)
+    _integrate(slopes[0], here, ahead, table, here)
+    _ring(x, here, forces, table, work, slopes[0], mean[0])
+    mean[0, TIME] += lag
+    return mean[0]
+
+
+@kernel
 def mean_of(point: Array, forces: Array, table: Array) -> Array:
     """The mean elements x of an osculating point, given the grid that starts at it."""
     x = np.empty(6)
@@ -133,7 +158,7 @@ def mean_of(point: Array, forces: Array, table: Array) -> Array:
             better = point[row] - w[row, 0]
             change = max(change, abs(better - x[row]) / (1 + abs(better)))
             x[row] = better
-        if change < 1e-14:
+        if change < _SETTLED:
             break
     return x
 
@@ -148,9 +173,9 @@ def _turned(x: Array, apse: float, node: float) -> Array:
 
 
 @kernel
-def _slow_rates(z: Array, s: float, apse: float, node: float, forces: Array, table: Array) -> Array:
+def _slow_rates(z: Array, s: float, apse: float, node: float, lag: float, forces: Array, table: Array) -> Array:
     """Rates of z, the mean elements seen from axes that have turned at the rates `apse` and `node` for s radians."""
-    slope = _turned(average(_turned(z, apse * s, node * s), forces, table)[0], -apse * s, -node * s)
+    slope = _turned(_mean_rate(_turned(z, apse * s, node * s), lag, forces, table), -apse * s, -node * s)
     slope[1] += apse * z[2]
     slope[2] -= apse * z[1]
     slope[3] += node * z[4]
@@ -189,6 +214,7 @@ def sample(point: Array, forces: Array, table: Array, times: Array, points: Arra
     direction = 1.0 if times[-1] >= point[TIME] else -1.0
     count, done, travelled = table.shape[1], 0, 0.0
     rate = average(x, forces, table)[0]
+    lag = rate[TIME] - _mean_rate(x, 0.0, forces, table)[TIME]
     while done < len(times):
         e = math.sqrt(x[1] * x[1] + x[2] * x[2])
         if not (x[0] > 0 and e < MAX_ECCENTRICITY):
@@ -204,9 +230,9 @@ def sample(point: Array, forces: Array, table: Array, times: Array, points: Arra
         first[3], first[4] = rate[3] + node * x[4], rate[4] - node * x[3]
         to_end = abs(times[-1] - x[TIME]) / rate[TIME] + 1.0
         step = direction * min(_step_size(x, first, apse, node, forces), to_end)
-        second = _slow_rates(_plus(x, step / 2, first), step / 2, apse, node, forces, table)
-        third = _slow_rates(_plus(x, step / 2, second), step / 2, apse, node, forces, table)
-        fourth = _slow_rates(_plus(x, step, third), step, apse, node, forces, table)
+        second = _slow_rates(_plus(x, step / 2, first), step / 2, apse, node, lag, forces, table)
+        third = _slow_rates(_plus(x, step / 2, second), step / 2, apse, node, lag, forces, table)
+        fourth = _slow_rates(_plus(x, step, third), step, apse, node, lag, forces, table)
         end = _plus(_plus(_plus(_plus(x, step / 6, first), step / 3, second), step / 3, third), step / 6, fourth)
         while done < len(times) and direction * (end[TIME] - times[done]) >= 0:
             index = round((travelled + (times[done] - x[TIME]) / (end[TIME] - x[TIME]) * step) * count / TAU)
@@ -224,5 +250,5 @@ def sample(point: Array, forces: Array, table: Array, times: Array, points: Arra
                 return status
             done += 1
         x, travelled = _turned(end, apse * step, node * step), travelled + step
-        rate = average(x, forces, table)[0]
+        rate = _mean_rate(x, lag, forces, table)
     return ARRIVED
