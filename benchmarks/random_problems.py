@@ -43,7 +43,8 @@ def draw(seed):
 
     def node_rate(a_km, own_e, i_deg):
         mean_motion = math.sqrt(body.mu_km3_s2 / a_km**3)
-        return -1.5 * body.j2 * mean_motion * (body.radius_km / (a_km * (1 - own_e**2))) ** 2 * np.cos(np.radians(i_deg))
+        p = a_km * (1 - own_e**2) / body.radius_km
+        return -1.5 * body.j2 * mean_motion / p**2 * np.cos(np.radians(i_deg))
 
     chaser, target, (a_km, drift_e, i_deg) = nearby(), nearby(), nearby()
     drift = a_km + random.uniform(0, 300) * (days > 5), drift_e, i_deg

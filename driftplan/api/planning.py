@@ -30,7 +30,9 @@ def solve(problem: Problem, method: str = "optimal", backend: str = "casadi", st
     return solve_finite(problem, lambda impulsive: solver.solve(impulsive, method, backend, start))
 
 
-def formulate(problem: Problem, method: str = "optimal", backend: str = "casadi", spare_burns: int = 0) -> "Formulation":
+def formulate(
+    problem: Problem, method: str = "optimal", *, backend: str = "casadi", spare_burns: int = 0
+) -> "Formulation":
     """The Pyomo model of the problem's cheapest plan, for you to change and solve.
 
     The search fixes the revolution difference and the revolution of each burn. `spare_burns` adds burns of no size

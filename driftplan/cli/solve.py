@@ -11,7 +11,7 @@ def command(
     problem: Annotated[str | None, typer.Argument(help="A problem file, or a name from `driftplan cases`.")] = None,
     chaser: Annotated[str | None, typer.Option(metavar="FILE[:ID]", help="The chaser's TLE, OMM, OPM or OEM.")] = None,
     target: Annotated[str | None, typer.Option(metavar="FILE[:ID]", help="The target's, likewise.")] = None,
-    revolutions: Annotated[float | None, typer.Option(metavar="N", help="Duration, in the target's revolutions.")] = None,
+    revolutions: Annotated[float | None, typer.Option(metavar="N", help="Duration, in target revolutions.")] = None,
     days: Annotated[float | None, typer.Option(metavar="D", help="Duration, in days.")] = None,
     method: Annotated[str, typer.Option(metavar="M", help="optimal, gama or simple.")] = "optimal",
     backend: Annotated[str, typer.Option(metavar="B", help="casadi, or cyipopt for your own Ipopt.")] = "casadi",

@@ -61,7 +61,7 @@ class Formulation:
             for attempt in range(_ROUNDS):
                 model.load_flight(self.model, trial)
                 best = nlp.solved(self.model, ipopt, trial)
-                flown = best and terminal.fly(best)
+                flown = terminal.fly(best) if best else None
                 if flown is None:
                     raise InfeasibleError(
                         "Ipopt found no plan that keeps the model's constraints with this revolution difference; "

@@ -90,8 +90,7 @@ class _Gama(Method):
             choices.append(list(itertools.combinations(burns, 2)))
         result = []
         for early, late in itertools.product(*choices):
-            places, burns = map(np.array, zip(*early, *late, strict=True))
-            result.append(self._completed(trial, places, burns).restored())
+            result.append(self._completed(trial, *map(np.array, zip(*early, *late, strict=True))).restored())
         return sorted(result, key=placement.merit)
 
     def _completed(self, trial: Trial, places: Array, burns: Array) -> Trial:

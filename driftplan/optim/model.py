@@ -90,10 +90,11 @@ def _add_limits(m: ConcreteModel, shape: Shape) -> None:
     for j in m.burns:
         following = m.aim["longitude"] if j == last else _state(m, m.before, j + 1)[6]
         length = following - _state(m, m.after, j)[6]
-        m.in_order[j] = (length - GAP) / (1 + abs((m.aim["longitude"] if j == last else m.place[j + 1]) - m.place[j])) >= 0
+        usual_length = 1 + abs((m.aim["longitude"] if j == last else m.place[j + 1]) - m.place[j])
+        m.in_order[j] = (length - GAP) / usual_length >= 0
         if j < last:
             wait = (m.before[j + 1, "t"] - m.before[j, "t"]) * m.aim["t"]
-            m.spaced[j] = (wait - m.spacing) / (1 + abs(m.place[j + 1] - m.place[j])) >= 0
+            m.spaced[j] = (wait - m.spacing) / usual_length >= 0
         for side, coast in (("before", j), ("after", j + 1))[: 1 if j == last else 2]:
             low, high = mean_model.radii(_state(m, getattr(m, side), j), m.frozen[coast], m.constant)
             m.above_floor[j, side] = (low - m.floor[coast]) * m.weight["a"] >= 0
@@ -142,8 +143,10 @@ def load_flight(m: ConcreteModel, trial: Trial) -> None:
     if low < floors[0] + 1e-4:  # no burn can change the first coast's orbit; only when it ends
         floors[0] = min(floors[0], low - 1e-3)
     ceilings[0] = max(ceilings[0], high + 1e-3)
-    for component, values in ((m.defect, trial.defects), (m.frozen, trial.frozen), (m.floor, floors), (m.ceiling, ceilings)):
-        _store(component, values)
+    _store(m.defect, trial.defects)
+    _store(m.frozen, trial.frozen)
+    _store(m.floor, floors)
+    _store(m.ceiling, ceilings)
 
 
 def load(m: ConcreteModel, trial: Trial, method: Method) -> None:
@@ -151,8 +154,7 @@ def load(m: ConcreteModel, trial: Trial, method: Method) -> None:
     task, scale, reach = trial.task, max(trial.cost, _LEAST_SCALE), method.reach(trial)
     for component, values in (
         (m.constant, trial.constants), (m.start, task.start), (m.aim, [*task.aim[:6], trial.end]),
-        (m.weight, trial.scales / scale), (m.place, trial.places), (m.scale, scale), 
-        (m.spacing, task.spacing or -1.0),
+        (m.weight, trial.scales / scale), (m.place, trial.places), (m.scale, scale), (m.spacing, task.spacing or -1.0),
     ):
         _store(component, values)
     load_flight(m, trial)

@@ -1,6 +1,7 @@
 """Solving the Pyomo model for a trial."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -22,7 +23,7 @@ class Optimiser:
     """Finds the cheapest burns near a trial's, by one method's rules and on one back end."""
 
     method: Method
-    backend: type[Backend]
+    backend: Callable[[Program], Backend]
 
     def __call__(self, trial: Trial) -> Trial | None:
         """The optimised trial, with its costate; None if Ipopt did not converge."""
@@ -43,7 +44,7 @@ def _single(trial: Trial) -> Trial | None:
 
 
 @lru_cache(maxsize=24)
-def _prepared(shape: model.Shape, backend: type[Backend]) -> tuple[ConcreteModel, Backend]:
+def _prepared(shape: model.Shape, backend: Callable[[Program], Backend]) -> tuple[ConcreteModel, Backend]:
     """Building and differentiating a model takes far longer than solving it, so each shape is made once."""
     m = model.build(shape)
     return m, backend(Program(m))

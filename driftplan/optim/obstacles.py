@@ -3,15 +3,17 @@
 import math
 from dataclasses import replace
 
-from driftplan.errors import DriftplanError, InfeasibleError, SolverError
+from driftplan.errors import DriftplanError, InfeasibleError, InputError, SolverError
 from driftplan.optim.methods import Method
 from driftplan.optim.spreading import MAX_BURNS
 from driftplan.optim.task import Task
 from driftplan.problems.flight import faults, flown_plan
 from driftplan.problems.plan import Plan, plain
 from driftplan.problems.rendezvous import Problem, Transfer
+from driftplan.propagation.frames import rtn_axes
 
 _FEW_REVOLUTIONS = 5  # too few to gain or lose a phase gap without passing through the body
+_MAX_TILT_DEG = 100.0  # beyond it the cheapest way is by near escape, which mean elements do not describe
 _MENDS = {
     "min_altitude_km": "lower min_altitude_km", "max_altitude_km": "raise max_altitude_km",
     "max_burns": "raise max_burns", "max_burn_m_s": "raise max_burn_m_s",
@@ -33,6 +35,15 @@ def coasting_plan(task: Task, method: str) -> Plan | None:
 def check(task: Task, method: Method) -> None:
     """Raise an InfeasibleError for a limit that no plan could keep."""
     problem, limits = task.problem, task.problem.transfer
+    first_deg, second_deg = (
+        math.degrees(math.acos(min(max(rtn_axes(orbit.osculating()._array)[2, 2], -1.0), 1.0)))
+        for orbit in (problem.chaser, problem.target)
+    )
+    if abs(first_deg - second_deg) > _MAX_TILT_DEG:
+        raise InputError(
+            f"chaser.i_deg = {first_deg:.1f} and target.i_deg = {second_deg:.1f} differ by more than the limit of "
+            f"{_MAX_TILT_DEG:g}°, and drift changes no inclination; check which way each craft goes round"
+        )
     for who, r_km in (("chaser starts", problem.chaser.osculating().r_km), ("meeting is", problem._aim[:3])):
         altitude_km = math.hypot(*r_km) - problem.body.radius_km
         if altitude_km < (limits.min_altitude_km or 0.0):

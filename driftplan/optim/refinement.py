@@ -22,13 +22,13 @@ def arranged(trial: Trial, optimise: Optimiser) -> tuple[list[Trial], tuple[str,
     if optimise.method.burns:
         return optimise.method.arrangements(trial), ()
     task, result = trial.task, thinning.pruned(trial)
-    most = min(task.problem.transfer.max_burns or spreading.MAX_BURNS, spreading.MAX_BURNS)
+    most = spreading.most_burns(task)
     pressed: tuple[str, ...] = ()
     if len(result.places) > most:
         fewer = thinning.thinned(result, most, optimise)
         if fewer is None:
             return [], ()
-        result, pressed = fewer, ("max_burns",)
+        result, pressed = fewer, ("max_burns" if most == task.problem.transfer.max_burns else "min_burn_spacing_s",)
     if not spreading.needs_spreading(result):
         return [result], pressed
     pressed += ("max_burn_m_s",) if result.sizes.max() > task.largest_burn else ("min_burn_spacing_s",)
@@ -50,7 +50,7 @@ def refined(trial: Trial, optimise: Optimiser, pressed: tuple[str, ...] = ()) ->
         flown = terminal.fly(first)
     for attempt in range(_ATTEMPTS):
         best = flown and _optimised(terminal.with_margins(flown, attempt), optimise, grow=attempt == 0 and not pressed)
-        flown = best and terminal.fly(best)
+        flown = terminal.fly(best) if best else None
         if best is None or flown is None:
             return None
         if not flown.keeps_altitudes or flown.trial.miss_size > 1e-3 * best.cost + 1e-8:
@@ -86,7 +86,7 @@ def _optimised(trial: Trial, optimise: Optimiser, grow: bool) -> Trial | None:
     if 0 < len(tidy.places) < len(best.places) and (best.lengths[1:-1].min() < 2 * GAP or trial.task.spacing):
         again = optimise(tidy)  # a burn was in another's way
         best = again if again and again.cost < best.cost * (1 + _WORTH_A_BURN) else best
-    room = (trial.task.problem.transfer.max_burns or spreading.MAX_BURNS) - len(best.places)
+    room = spreading.most_burns(trial.task) - len(best.places)
     for _ in range(min(2, room) if grow and not primer.active_limits(best) else 0):
         more = _with_primer_burn(best)
         more = more and optimise(more)
@@ -109,7 +109,7 @@ def _with_primer_burn(trial: Trial) -> Trial | None:
 
 def _rescued(trial: Trial, optimise: Optimiser) -> Trial | None:
     """Ipopt's answer with spare burns, for burns so few or so aligned that they cannot steer every element."""
-    room = (trial.task.problem.transfer.max_burns or spreading.MAX_BURNS) - len(trial.places)
+    room = spreading.most_burns(trial.task) - len(trial.places)
     if optimise.method.burns or room < 1 or len(trial.places) > 12:
         return None
     places = (trial.places[[0, -1]] + [1.7, -1.7]).clip(trial.task.start[6] + 0.1, trial.end - 0.1)[:room]

@@ -64,7 +64,7 @@ def _search(task: Task, rivals: list[Array], improve: Improve) -> list[Trial]:
     seeds = sorted((improve(through_drift_orbit(task, row)) for row in rivals), key=merit)
     found: list[Trial] = []
     for seed in seeds:
-        if merit(seed) == math.inf or found and merit(seed) > _WORTH_CLIMBING * min(map(merit, found)):
+        if merit(seed) == math.inf or merit(seed) > _WORTH_CLIMBING * min(map(merit, found), default=math.inf):
             found.append(seed)
         else:
             found += _climb(seed, improve, _first_stride(seed))

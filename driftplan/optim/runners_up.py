@@ -26,7 +26,8 @@ def runners_up(plan: Plan, chosen: Trial, trials: list[Trial]) -> tuple[Alternat
 
     Each cost is the search's, moved by as much as flying moved the chosen one.
     """
-    sense, found = chosen.task.field.sense, {}
+    sense = chosen.task.field.sense
+    found: dict[bool, Alternative] = {}
     equatorial = min(math.hypot(*chosen.task.start[3:5]), math.hypot(*chosen.task.aim[3:5])) < 1e-3
     for trial in trials:
         if trial is not chosen and merit(trial) < _ARRIVES * trial.cost:

@@ -23,7 +23,9 @@ _ARTIFICIAL, _SLACK = -1, -2
 
 
 @kernel
-def _price(influence: Array, prices: Array, rows: int, cuts: Array, reach: Array, direction: Array) -> tuple[int, float]:
+def _price(
+    influence: Array, prices: Array, rows: int, cuts: Array, reach: Array, direction: Array
+) -> tuple[int, float]:
     """The place where the primer is greatest, and its size. Its direction is left in `direction`."""
     costate, best, largest, high = np.empty(6), -1, 0.0, len(influence)
     for i in range(6):
@@ -74,7 +76,9 @@ def _pivot(inverse: Array, values: Array, rows: int, column: Array) -> int:
 
 
 @kernel
-def _worst_breach(checks: Array, shapes: Array, places: Array, effects: Array, values: Array, rows: int, cut: Array) -> tuple[int, float]:
+def _worst_breach(
+    checks: Array, shapes: Array, places: Array, effects: Array, values: Array, rows: int, cut: Array
+) -> tuple[int, float]:
     """The checkpoint that is furthest outside its radii, and by how much. `cut` gets the gradient of its clearance."""
     worst, breach, shape = -1, _RADIUS_TOLERANCE, np.empty(3)
     for check in range(len(checks)):
@@ -104,8 +108,8 @@ def cheapest_burns(influence: Array, wanted: Array, checks: Array, shapes: Array
     """
     inverse, values, costs = np.zeros((_MAX_ROWS, _MAX_ROWS)), np.zeros(_MAX_ROWS), np.zeros(_MAX_ROWS)
     places, directions, effects = np.zeros(_MAX_ROWS), np.zeros((_MAX_ROWS, 3)), np.zeros((_MAX_ROWS, 6))
-    cuts, reach, prices, column = np.zeros((_MAX_ROWS, 6)), np.zeros(_MAX_ROWS), np.zeros(_MAX_ROWS), np.zeros(_MAX_ROWS)
-    direction, rows = np.zeros(3), 6
+    cuts, reach, prices = np.zeros((_MAX_ROWS, 6)), np.zeros(_MAX_ROWS), np.zeros(_MAX_ROWS)
+    column, direction, rows = np.zeros(_MAX_ROWS), np.zeros(3), 6
     for i in range(6):
         inverse[i, i], values[i] = 1.0 if wanted[i] >= 0 else -1.0, abs(wanted[i])
         costs[i], places[i] = _PENALTY, _ARTIFICIAL

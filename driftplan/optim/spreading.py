@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from driftplan.optim.mean_model import turn_rates
+from driftplan.optim.task import Task
 from driftplan.optim.trial import GAP, Trial
 from driftplan.propagation.elements import TAU
 from driftplan.propagation.kernel import Array
@@ -14,10 +15,17 @@ _HEADROOM = 0.995
 _SQUEEZE = 0.85  # burns this share of the spacing apart are left for Ipopt to ease apart
 
 
+def most_burns(task: Task) -> int:
+    """How many burns the limits leave room for."""
+    open_time = min(task.spans[-1][1], task.duration) - max(task.spans[0][0], 0.0)
+    fitting = 1 + int(open_time / task.spacing) if task.spacing else MAX_BURNS
+    return min(task.problem.transfer.max_burns or MAX_BURNS, fitting, MAX_BURNS)
+
+
 def needs_spreading(trial: Trial) -> bool:
     """Whether a burn is too large or two are too close."""
-    waits = np.diff(trial.ends[:-1, 5])
-    return bool(trial.sizes.max() > trial.task.largest_burn or (waits < trial.task.spacing).any() and trial.task.spacing)
+    crowded = trial.task.spacing > 0 and (np.diff(trial.ends[:-1, 5]) < trial.task.spacing).any()
+    return bool(crowded or trial.sizes.max() > trial.task.largest_burn)
 
 
 def spread(trial: Trial, most: int) -> Trial | None:
@@ -57,8 +65,8 @@ def _slots(trial: Trial, counts: Array) -> tuple[Array, Array] | None:
         options.append(np.array([places, times])[:, task.allows(times - doubt) & task.allows(times + doubt)])
     apart = max(task.spacing - (1 - _SQUEEZE) * min(task.spacing, math.pi * a**1.5), 4 * GAP)
     chosen, parents = [], []
-    turns = sorted(((part + 0.5) / count, -trial.sizes[j], j) for j, count in enumerate(counts) for part in range(count))
-    for _, _, j in turns:
+    turns = [((part + 0.5) / count, -trial.sizes[j], j) for j, count in enumerate(counts) for part in range(count)]
+    for _, _, j in sorted(turns):
         if not options[j].size:
             return None
         place, time = options[j][:, 0]

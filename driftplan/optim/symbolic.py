@@ -68,11 +68,12 @@ class Program:
             return float(value(node))
         if node.is_named_expression_type():
             return self._translate(node.expr)
+        arguments = node.args
         for kind, operation in _OPERATIONS.items():
             if isinstance(node, kind):
-                return operation(*map(self._translate, node.args))
+                return operation(*map(self._translate, arguments))
         if isinstance(node, nodes.UnaryFunctionExpression):
-            return getattr(casadi, node.getname())(self._translate(node.args[0]))
+            return getattr(casadi, node.getname())(self._translate(arguments[0]))
         raise InputError(f"the model uses {type(node).__name__}, which has no derivatives; state it smoothly")
 
     def numbers(self) -> tuple[Array, Array, Array]:

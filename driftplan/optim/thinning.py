@@ -47,9 +47,9 @@ def thinned(trial: Trial, most: int, optimise: Optimise) -> Trial | None:
     task = trial.task
     trial = replace(trial, task=replace(task, largest_burn=math.inf, spacing=0.0))
     while len(trial.places) > most:
-        options = sorted((_without(trial, j) for j in range(len(trial.places))), key=merit)[:_TRIES]
-        if len(trial.places) == 3:
-            options += _pairs(trial)
+        indices = range(len(trial.places))
+        fewer = [trial.keeping(np.array([j])) if most == 1 else _without(trial, j) for j in indices]
+        options = sorted(fewer, key=merit)[:_TRIES] + (_pairs(trial) if (len(trial.places), most) == (3, 2) else [])
         solved = [result for option in options if merit(option) < math.inf and (result := optimise(option))]
         if not solved:
             return None

@@ -52,7 +52,7 @@ def through_drift_orbit(task: Task, row: Array) -> Trial:
         plane = cmath.rect(math.tan(row[INCLINATION] / 2), cmath.phase(_plane(_coasted(trial, place))))
         trial = _transfer(trial, place, half, row[AXIS] + row[DECAY] / (2 * boosts), plane)
     place = last - 2.1 * half
-    target = mean_model.coast((*task.aim[:6], trial.end), place, constants, False)
+    target = mean_model.coast(tuple(np.append(task.aim[:6], trial.end)), place, constants, False)
     return _transfer(trial, place, half, task.aim[0], _plane(target))
 
 
