@@ -2,21 +2,25 @@
 
 import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from driftplan.api.planning import solve
-from driftplan.errors import InputError
+from driftplan.errors import InputError, number
 from driftplan.execution import dispersion, replanning
 from driftplan.execution.burn_errors import Errors
 from driftplan.execution.burn_sequence import BurnSimulation, simulate
 from driftplan.execution.dispersion import Dispersion
+from driftplan.execution.remainder import remainder
 from driftplan.formats import orbit_files, spacecraft_file, tables
 from driftplan.formats.entries import Setting
 from driftplan.problems.plan import Plan
 from driftplan.propagation.bodies import DAY_S
 from driftplan.propagation.orbits import Orbit
+from driftplan.propagation.propagators import MAX_DAYS
 
 File = str | os.PathLike[str]
 
@@ -29,7 +33,8 @@ def burn(spacecraft: File | Mapping[str, Any], dv_m_s: float) -> BurnSimulation:
     """
     if isinstance(spacecraft, Mapping):
         return simulate(spacecraft_file.read_spacecraft(spacecraft), dv_m_s)
-    return simulate(spacecraft_file.read_file(Path(_path("spacecraft", spacecraft, "a built-in name or a dict"))), dv_m_s)
+    path = Path(_path("spacecraft", spacecraft, "a built-in name, a dict"))
+    return simulate(spacecraft_file.read_file(path), dv_m_s)
 
 
 def disperse(
@@ -62,9 +67,8 @@ def disperse(
     }
     if not isinstance(spacecraft, BurnSimulation | None):
         spacecraft = burn(spacecraft, dispersion.typical_burn_m_s(plan))
-    errors = replace(
-        Errors.of(spacecraft) if spacecraft else Errors(), **{key: size for key, size in given.items() if size is not None}
-    )
+    errors = Errors.of(spacecraft) if spacecraft else Errors()
+    errors = replace(errors, **{key: size for key, size in given.items() if size is not None})
     result = dispersion.disperse(plan, errors, corrections, samples, seed, jobs, scheduler, progress)
     return replace(result, warnings=(*(spacecraft.warnings if spacecraft else ()), *result.warnings))
 
@@ -83,23 +87,35 @@ def replan(
     it. The new plan starts at the later of their epochs, or `at_days` after the old start, which is also the time of
     an undated orbit. It keeps the old plan's forces and limits.
     """
+    from driftplan.optim.backends import backend_named
+
     _check_plan(plan)
+    backend_named(backend)
+    at_days = None if at_days is None else number("at_days", at_days, least=0, most=MAX_DAYS)
+    start = plan.epoch.plus(at_days * DAY_S) if plan.epoch and at_days is not None else None
     newer, warnings = dict[str, Orbit](), list[str]()
     for role, source in (("chaser", chaser), ("target", target)):
-        if source is not None:
+        setting = Setting(plan.body, start)
+        if isinstance(source, Orbit):
             with tables.within(role):
-                newer[role] = _newer_orbit(plan, role, source, at_days, warnings)
-    return replanning.replan(plan, newer, at_days, warnings, lambda problem: solve(problem, backend=backend))
+                newer[role] = orbit_files.about(source, plan.body)
+        elif source is not None:
+            number_in_plan = getattr(plan.problem, role).craft.catalogue_number
+            newer[role] = _read_orbit(_path(role, source, "an orbit"), number_in_plan, setting)
+        warnings += [f"{role}: {warning}" for warning in dict.fromkeys(setting.warnings)]
+    return replanning.replan(plan, remainder(plan, newer, at_days, warnings), partial(solve, backend=backend))
 
 
-def _newer_orbit(plan: Plan, role: str, source: Orbit | File, at_days: float | None, warnings: list[str]) -> Orbit:
-    if isinstance(source, Orbit):
-        return orbit_files.about(source, plan.body)
-    path, wanted = orbit_files.split_reference(_path(role, source, "an orbit"))
-    setting = Setting(plan.body, plan.epoch and plan.epoch.plus((at_days or 0) * DAY_S))
-    orbit = orbit_files.read_orbit(path, wanted, setting)
-    warnings += [f"{role}: {warning}" for warning in dict.fromkeys(setting.warnings)]
-    return orbit
+def _read_orbit(reference: str, number_in_plan: int | None, setting: Setting) -> Orbit:
+    """The object that is named, or the file's only one, or else the one that the plan was made for."""
+    path, wanted = orbit_files.split_reference(reference)
+    try:
+        return orbit_files.read_orbit(path, wanted, setting)
+    except InputError:
+        if wanted is None and number_in_plan is not None:
+            with suppress(InputError):
+                return orbit_files.read_orbit(path, number_in_plan, setting)
+        raise
 
 
 def _check_plan(plan: object) -> None:
@@ -109,5 +125,5 @@ def _check_plan(plan: object) -> None:
 
 def _path(key: str, value: object, other: str) -> str:
     if not isinstance(value, str | os.PathLike) or not os.fspath(value):
-        raise InputError(f"{key} = {tables.shown(value)} must be a path, {other}")
+        raise InputError(f"{key} = {tables.shown(value)} must be {other} or a path")
     return os.path.expanduser(value)  # noqa: PTH111 (Path.expanduser raises on a name such as ~draft.toml)

@@ -9,6 +9,9 @@ from driftplan.errors import set_number
 from driftplan.execution.burn_sequence import BurnSimulation
 from driftplan.propagation.kernel import Array
 
+# Beyond these a draw could reverse a burn or leave the orbit, and no longer stands for an error.
+_LIMITS = {"magnitude_percent": 20, "pointing_deg": 30, "tail_off_m_s": 100, "navigation_m": 1e5, "navigation_m_s": 100}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Errors:
@@ -25,11 +28,7 @@ class Errors:
     navigation_m_s: float = 0.0
 
     def __post_init__(self) -> None:
-        # Beyond these a draw could reverse a burn or leave the orbit, and no longer stands for an error.
-        limits = {
-            "magnitude_percent": 20, "pointing_deg": 30, "tail_off_m_s": 100, "navigation_m": 1e5, "navigation_m_s": 100,
-        }
-        for key, most in limits.items():
+        for key, most in _LIMITS.items():
             set_number(self, key, least=0, most=most)
 
     @staticmethod
@@ -49,6 +48,12 @@ class Errors:
         angle = np.linalg.norm(tilt, axis=-1, keepdims=True)
         given_m_s = size_m_s * (1 + draws[..., :1] * self.magnitude_percent / 100) + draws[..., 1:2] * self.tail_off_m_s
         return np.maximum(given_m_s, 0.0) * (size_m_s > 0) * (along * np.cos(angle) + tilt * np.sinc(angle / math.pi))
+
+    def covariance(self, commanded: Array) -> Array:
+        """The covariance of the error in `delivered`, to first order, from each mean of dv dvᵀ in (m/s)²."""
+        square = np.trace(commanded, axis1=-2, axis2=-1)[..., None, None]
+        along = (self.magnitude_percent / 100) ** 2 + self.tail_off_m_s**2 / (square + 1e-18)
+        return along * commanded + math.radians(self.pointing_deg) ** 2 * (square * np.eye(3) - commanded)
 
     def navigation_km(self, draws: Array) -> Array:
         """The error of a tracked state, in km and km/s, from six standard normal draws."""

@@ -7,20 +7,20 @@ import numpy as np
 
 from driftplan.errors import DriftplanError
 from driftplan.execution.burn_errors import Errors
-from driftplan.execution.course import Course, Outcome, coast, fork
+from driftplan.execution.course import Course, coast, fork
+from driftplan.execution.placing import DAMPING, NEGLIGIBLE_M_S, PLANNED_WEIGHT, Placements
+from driftplan.problems.flight import Firing
 from driftplan.problems.plan import Plan
 from driftplan.propagation.bodies import DAY_S
 from driftplan.propagation.elements import TAU, unwrapped_longitude
 from driftplan.propagation.kernel import Array
 from driftplan.propagation.numerical import Flight
 
-_DAMPING = 0.05  # a part of the miss is left alone if 1 m/s of burn would remove less than this many m/s of it
-_PLANNED_WEIGHT = 4.0  # changing a planned burn may as well save as cost, so it takes more than a correction does
-_SETTLED_M_S = 1e-3  # a predicted miss of about a metre
-_SETTLED_SHARE = 1e-5  # of the miss to be removed: far under any engine's error in removing it
+# Targeting stops at this share of the error that the engine will make in the same change, or of the change itself.
+_SHARE_OF_ERROR, _SHARE_OF_CHANGE = 0.2, 1e-5
+_CAUTION = 3.0  # a step may leave this many times the share of the miss that the last measured one left
 _MAX_ITERATIONS = 10
 _MAX_CANDIDATES = 90
-_TRIALS = 200  # linearised samples on which placements are compared
 _LEAD = TAU / 8  # left free before a planned burn and before the meeting
 
 
@@ -32,7 +32,7 @@ def _gain(blocks: Array, weights: Array) -> Array:
     """G for which δ = −G m minimises Σ |δⱼ|² / wⱼ + |m + Σ Aⱼ δⱼ|² / damping²."""
     roots = np.repeat(np.sqrt(weights), 3)
     left, values, right = np.linalg.svd(_side_by_side(blocks) * roots, full_matrices=False)
-    return roots[:, None] * (right.T * (values / (values * values + _DAMPING**2))) @ left.T
+    return roots[:, None] * (right.T * (values / (values * values + DAMPING**2))) @ left.T
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,37 +51,61 @@ class Schedule:
     bias: Array
     correction_times_s: tuple[float, ...] = ()
 
-    def retarget(
-        self, index: int, tracked: Flight, pushes: Array, spent_m_s: float, least_m_s: float
-    ) -> tuple[Array, Outcome] | None:
-        """New pushes from correction `index` on, for the orbit as tracked, and the flight predicted for them.
 
-        The correction itself is not made if it is under `least_m_s`. None if the orbit cannot be predicted.
+class Guidance:
+    """The ground's work in one flight: Newton's method on the predicted miss, with the nominal Jacobian."""
+
+    def __init__(self, timetable: Schedule, errors: Errors) -> None:
+        self._timetable, self._errors, self._pushes = timetable, errors, timetable.pushes.copy()
+        self._shrinkage = 1.0  # the share of a miss that a step leaves, which depends on how far the flight has strayed
+
+    def orders(self, index: int, tracked: Flight, spent_m_s: float) -> list[Firing]:
+        """Correction `index` and the planned burns up to the next one, for the orbit as tracked.
+
+        There are none if that orbit cannot be flown to the meeting.
         """
-        nominal, blocks = self.pushes[index:], self.influence[index:]
-        places = np.maximum(self.places[index:], unwrapped_longitude(tracked.point))
-        weights = np.where(self.planned[index:], _PLANNED_WEIGHT, 1.0)
+        timetable = self._timetable
+        places = np.maximum(timetable.places[index:], unwrapped_longitude(tracked.point))
+        due = 1 + int(np.append(timetable.planned[index + 1 :], False).argmin())
+        try:
+            pushes = self._targeted(index, tracked, places, spent_m_s)
+            orders = timetable.course.fly(tracked, places[:due], pushes[:due], spent_m_s, to_end=False).firings
+        except DriftplanError:
+            return []
+        self._pushes[index:] = pushes
+        return orders
+
+    def _targeted(self, index: int, tracked: Flight, places: Array, spent_m_s: float) -> Array:
+        timetable, pushes = self._timetable, self._pushes[index:]
+        nominal, blocks = timetable.pushes[index:], timetable.influence[index:]
+        weights = np.where(timetable.planned[index:], PLANNED_WEIGHT, 1.0)
         influence, gain = _side_by_side(blocks), _gain(blocks, weights)
-        best, best_left, settled = None, math.inf, _SETTLED_M_S
-        for iteration in range(_MAX_ITERATIONS):
+        tried: list[tuple[float, Array]] = []
+        settled = NEGLIGIBLE_M_S
+        for _ in range(_MAX_ITERATIONS):
             try:
-                outcome = self.course.fly(tracked, places, pushes, spent_m_s)
+                miss = timetable.course.fly(tracked, places, pushes, spent_m_s).miss
             except DriftplanError:
+                if not tried:
+                    raise
                 break
-            unaided = outcome.miss - self.bias[index] - influence @ (pushes - nominal).ravel()
-            if iteration == 0 and math.hypot(*gain[:3] @ unaided) < least_m_s:
+            unaided = miss - timetable.bias[index] - influence @ (pushes - nominal).ravel()
+            if not tried and math.hypot(*gain[:3] @ unaided) < self._errors.tail_off_m_s:  # it would only add error
                 weights[0] = 0.0
                 gain = _gain(blocks, weights)
             better = nominal - (gain @ unaided).reshape(-1, 3)
             left = math.hypot(*influence @ (better - pushes).ravel())
-            if iteration == 0:
-                settled += _SETTLED_SHARE * left
-            if left < best_left:
-                best, best_left = (pushes, outcome), left
-            if left < settled or left > 100 * best_left:
+            if tried:
+                self._shrinkage = left / tried[-1][0]
+            else:
+                settled += left * max(_SHARE_OF_CHANGE, _SHARE_OF_ERROR * self._errors.magnitude_percent / 100)
+            if left * min(_CAUTION * self._shrinkage, 1.0) < settled:
+                return better
+            tried.append((left, pushes))
+            if left > 100 * tried[0][0]:
                 break
             pushes = better
-        return best
+        return min(tried, key=lambda attempt: attempt[0])[1]
 
 
 def schedule(plan: Plan, errors: Errors, count: int) -> Schedule:
@@ -95,11 +119,11 @@ def schedule(plan: Plan, errors: Errors, count: int) -> Schedule:
     if not len(offered):
         return bare
     order = np.argsort(np.append(places, offered), kind="stable")
-    planned, draws = order < len(places), np.random.default_rng(0).standard_normal((len(places) + count, _TRIALS, 8))
+    planned = order < len(places)
     places, pushes = np.append(places, offered)[order], np.vstack([pushes, np.zeros((len(offered), 3))])[order]
     responses = course.responses(places, pushes)[:, np.append(np.ones(6, dtype=bool), planned)]
     noise_m_s = math.hypot(errors.navigation_m_s, errors.navigation_m * course.rate_rad_s)
-    chosen = _Events(places, pushes, planned, responses, errors, noise_m_s, draws).best(count, gap)
+    chosen = Placements(places, pushes, planned, responses, errors, noise_m_s).best(count, gap)
     kept = sorted([*np.flatnonzero(planned), *chosen])
     return _with_bias(Schedule(
         course, places[kept], pushes[kept], planned[kept], responses[kept, :6, :3], np.zeros((len(kept), 6)),
@@ -148,58 +172,7 @@ def _candidates(plan: Plan, course: Course, places: Array, pushes: Array, gap: f
         offered = offered[np.linspace(0, len(offered) - 1, _MAX_CANDIDATES).round().astype(int)]
     order = np.argsort(np.append(offered, places))
     stops = np.append(offered, places)[order], np.vstack([np.zeros((len(offered), 3)), pushes])[order]
-    made = course.fly(course.start, *stops).firings
+    made = course.fly(course.start, *stops, to_end=False).firings
     times_s = [firing.t_s for firing, at in zip(made, order, strict=True) if at < len(offered)]
     is_open = [not any(a <= t_s / DAY_S <= b for a, b in limits.no_burn_days) for t_s in times_s]
     return offered[is_open], [t_s for t_s, kept in zip(times_s, is_open, strict=True) if kept]
-
-
-@dataclass(frozen=True, eq=False)
-class _Events:
-    """Planned burns and candidate corrections in order, with the linear model on which placements are compared."""
-
-    places: Array
-    pushes: Array
-    planned: Array
-    responses: Array
-    errors: Errors
-    noise_m_s: float
-    draws: Array
-
-    def best(self, count: int, gap: float) -> list[int]:
-        """Add corrections one at a time where each does most, and then move each once more with the rest in place."""
-        chosen: list[int] = []
-        for turn in range(2 * count):
-            others = chosen[1:] if turn >= count else chosen
-            free = [
-                int(j) for j in np.flatnonzero(~self.planned)
-                if np.abs(self.places[others] - self.places[j]).min(initial=math.inf) >= gap * (1 - 1e-9)
-            ]
-            if free:
-                scores = [self._score([*others, j]) for j in free]
-                chosen = [*others, free[int(np.argmin(scores))]]
-        return chosen
-
-    def _score(self, chosen: list[int]) -> float:
-        """The mean miss times the mean of all changes and errors in the burns: halving either counts the same."""
-        events = sorted([*np.flatnonzero(self.planned), *chosen])
-        weights = np.where(self.planned[events], _PLANNED_WEIGHT, 1.0)
-        # Each trial's miss, were the burns to come nominal; then how late the chaser reaches each planned burn.
-        state = np.zeros((_TRIALS, 6 + self.planned.sum()))
-        changes, effort_m_s, burns_made = np.zeros((_TRIALS, len(events), 3)), 0.0, 0
-        for at, (j, draws) in enumerate(zip(events, self.draws, strict=False)):
-            response = self.responses[j]
-            if self.planned[j]:
-                state -= np.outer(state[:, 6 + burns_made], response[:, 3])
-                burns_made += 1
-            else:
-                noise = self.noise_m_s * draws[:, 5:] @ response[:, :3].T
-                gain = _gain(self.responses[events[at:], :6, :3], weights[at:])
-                changes[:, at:] = -((state + noise)[:, :6] @ gain.T).reshape(_TRIALS, -1, 3)
-                state[:, 6:] = -noise[:, 6:]
-            commanded = self.pushes[j] + changes[:, at]
-            error = self.errors.delivered(commanded, draws[:, :5]) - commanded
-            state += error @ response[:, :3].T
-            state[:, :6] += changes[:, at] @ response[:6, :3].T
-            effort_m_s += np.linalg.norm(changes[:, at] + error, axis=1).mean()
-        return float((np.linalg.norm(state[:, :6], axis=1).mean() + _SETTLED_M_S) * (effort_m_s + _SETTLED_M_S))

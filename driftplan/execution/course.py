@@ -7,7 +7,6 @@ stays nearly linear in the burns even when it is many thousands of kilometres.
 
 import copy
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -91,15 +90,21 @@ class Course:
         return Firing(flight.t_s - duration_s / 2, push @ rtn_axes(flight.state), duration_s)
 
     def fly(
-        self, origin: Flight, places: Sequence[float] | Array, pushes: Array, spent_m_s: float = 0.0, quick: bool = True
+        self, origin: Flight, places: Array, pushes: Array, spent_m_s: float = 0.0, quick: bool = True,
+        to_end: bool = True,
     ) -> Outcome:
-        """Fly on from `origin`, which stays where it is. `quick` takes long coasts on the semi-analytic propagator."""
+        """Fly on from `origin`, which stays where it is. `quick` takes long coasts on the semi-analytic propagator.
+
+        Without `to_end` the flight stops at its last burn, and its miss means nothing.
+        """
         flight, made = fork(origin), []
         for place, push in zip(places, pushes, strict=True):
             made.append(self.firing(coast(flight, place, quick), push, spent_m_s))
             self.carry_out(flight, made[-1])
             spent_m_s += math.hypot(*push)
-        return Outcome(self.miss(coast(flight, self.end_place, quick).point), made)
+        if to_end:
+            coast(flight, self.end_place, quick)
+        return Outcome(self.miss(flight.point), made)
 
     def carry_out(self, flight: Flight, firing: Firing) -> None:
         """Fire a burn that `firing` has just made for this flight."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from driftplan.errors import DriftplanError, InfeasibleError, whole_number
 from driftplan.execution.burn_errors import Errors
-from driftplan.execution.corrections import Schedule, schedule
+from driftplan.execution.corrections import Guidance, Schedule, schedule
 from driftplan.execution.course import fork
 from driftplan.optim.parallel import check_workers, run_tasks
 from driftplan.problems.flight import Firing, fire, firings, verify
@@ -190,16 +190,13 @@ def _sample(campaign: _Campaign, random: np.random.Generator) -> tuple[float, ..
         draws[kind] = random.standard_normal((kind.sum(), 11))
     nominal = iter(campaign.burns)
     orders = [next(nominal) if is_planned else None for is_planned in planned]
-    flight, pushes, total_m_s, corrected_m_s = fork(course.start), timetable.pushes.copy(), 0.0, 0.0
+    flight, guidance, total_m_s, corrected_m_s = fork(course.start), Guidance(timetable, errors), 0.0, 0.0
     for index, place in enumerate(timetable.places):
         if not planned[index]:
             if flight.coast_to_longitude(max(place, unwrapped_longitude(flight.point))).t_s >= end_s:
                 break
-            tracked = _tracked(flight, errors.navigation_km(draws[index, 5:]))
-            solution = timetable.retarget(index, tracked, pushes[index:], total_m_s, errors.tail_off_m_s)
-            if solution is None:
-                continue
-            pushes[index:], orders[index:] = solution[0], solution[1].firings
+            revised = guidance.orders(index, _tracked(flight, errors.navigation_km(draws[index, 5:])), total_m_s)
+            orders[index : index + len(revised)] = revised
         order = orders[index]
         if order is None or not np.any(order.dv_m_s):
             continue

@@ -12,12 +12,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from driftplan.errors import DriftplanError, InfeasibleError, SolverError
-from driftplan.execution.course import Course, Outcome
-from driftplan.problems.flight import MAX_MISS_M, burn_time_s, faults, flown_plan
+from driftplan.execution.closing import closed_plan
+from driftplan.execution.course import Course
+from driftplan.problems.flight import burn_time_s, faults
 from driftplan.problems.plan import Plan
 from driftplan.problems.rendezvous import Problem, Transfer
 from driftplan.propagation.bodies import DAY_S
-from driftplan.propagation.kernel import Array
 
 MAX_ARCS = 400
 # The longest arc, in revolutions. A fixed direction wastes 2.5% of the thrust over the first, 10% over the second
@@ -25,9 +25,6 @@ MAX_ARCS = 400
 _ARC_SHARES = (0.125, 0.25, 0.4)
 _ARCS_PER_REVOLUTION = 2  # one at each apsis or node
 _ATTEMPTS = 4
-_CLOSED_M_S = 1e-4  # about 0.1 m
-_MAX_FLIGHTS = 30
-_SHIFT_WEIGHT = 0.3  # moving an arc uses up the room left for it, so changing its thrust comes first
 _SPARE_KM = 0.3
 
 
@@ -129,44 +126,5 @@ def _arcs(problem: Problem, impulses: Plan) -> Plan | None:
     course, places, pushes = Course.of(impulses, arcs=True)
     # Along an arc of angle θ the track turns away from a fixed direction, which leaves sinc(θ/2) of its effect.
     turns = [burn_time_s(course.craft, 0.0, size) * course.rate_rad_s for size in np.linalg.norm(pushes, axis=1)]
-    try:
-        outcome = _closed(course, places, pushes / np.sinc(np.array(turns) / (2 * math.pi))[:, None])
-        plan = flown_plan(problem, outcome.firings, impulses.method)
-    except DriftplanError:
-        return None
-    return replace(plan, warnings=impulses.warnings) if plan.miss_m < MAX_MISS_M / 2 else None
-
-
-def _closed(course: Course, places: Array, pushes: Array) -> Outcome:
-    """Levenberg-Marquardt steps of least norm, in which each arc takes a share in proportion to its size."""
-    outcome, damping, jacobian = course.fly(course.start, places, pushes, quick=False), 1e-8, None
-    for _ in range(_MAX_FLIGHTS):
-        if math.hypot(*outcome.miss) < _CLOSED_M_S or damping > 1:
-            break
-        sizes = np.linalg.norm(pushes, axis=1)
-        if jacobian is None:
-            delays_s = _SHIFT_WEIGHT / (course.rate_rad_s * (sizes + 0.01 * sizes.max()))
-            weights = np.sqrt(sizes / sizes.max())[:, None] * np.column_stack([np.ones_like(pushes), delays_s])
-            jacobian = (course.responses(places, pushes)[:, :6] * weights[:, None]).transpose(1, 0, 2).reshape(6, -1)
-        left, values, right = np.linalg.svd(jacobian, full_matrices=False)
-        # Misses are compared by the step that they call for, as lateness would swamp the rest.
-        solve = right.T * (values / (values * values + damping)) @ left.T
-        step = -(solve @ outcome.miss).reshape(-1, 4) * weights
-        angles = step[:, 3] * course.rate_rad_s
-        moved = places + angles, _turned(pushes + step[:, :3], angles)
-        trial = course.fly(course.start, *moved, quick=False)
-        gain = np.linalg.norm(solve @ trial.miss) / np.linalg.norm(solve @ outcome.miss)
-        if gain < 1:
-            (places, pushes), outcome = moved, trial
-        else:
-            damping *= 100
-        if gain > 0.2 and np.abs(step[:, :3]).max() > 1e-4 * sizes.max():
-            jacobian = None
-    return outcome
-
-
-def _turned(pushes: Array, angles: Array) -> Array:
-    """The same fixed directions, as seen from places further round the orbit."""
-    radial, along, normal = pushes.T
-    c, s = np.cos(angles), np.sin(angles)
-    return np.column_stack([c * radial + s * along, c * along - s * radial, normal])
+    stretched = pushes / np.sinc(np.array(turns) / (2 * math.pi))[:, None]
+    return closed_plan(problem, course, places, stretched, method=impulses.method)

@@ -1,170 +1,102 @@
-"""What is left of a rendezvous once time has passed and the orbits have been determined again."""
+"""The burns that are left of a plan: the old ones as they are, the old ones aimed again, or new ones."""
 
-import math
-from collections.abc import Callable
-from dataclasses import asdict, replace
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from driftplan.errors import InfeasibleError, InputError, number
-from driftplan.problems.flight import Firing, fire, firings, flown_plan, propellant_kg
+from driftplan.errors import InfeasibleError, SolverError
+from driftplan.execution.closing import closed_plan
+from driftplan.execution.course import Course
+from driftplan.execution.remainder import Remainder
+from driftplan.problems.flight import MAX_MISS_M, chaser_flight, faults, flown_plan
 from driftplan.problems.plan import Plan
-from driftplan.problems.rendezvous import Problem, Transfer
+from driftplan.problems.rendezvous import Problem
 from driftplan.propagation.bodies import DAY_S
-from driftplan.propagation.craft import STANDARD_GRAVITY_M_S2, Craft
-from driftplan.propagation.epochs import Epoch
-from driftplan.propagation.frames import frame_change, rotated
+from driftplan.propagation.elements import LONGITUDE, TAU, unwrapped_longitude, wrapped
 from driftplan.propagation.kernel import Array
-from driftplan.propagation.orbits import Orbit
 
-_SAME_TIME_S = 1e-3  # files round their epochs to about this
-
-
-def replan(
-    plan: Plan, newer: dict[str, Orbit], at_days: float | None, warnings: list[str], solve: Callable[[Problem], Plan]
-) -> Plan:
-    """The remaining burns."""
-    problem, unchanged = remainder(plan, newer, at_days)
-    return solve(problem)
+_NO_DEARER = 1.002  # a new plan within this factor of the old burns' cost leaves nothing to gain by aiming those again
+_TRIM_STEP = 0.4 * TAU  # half a revolution apart, two burns could not move the plane both ways
+_CLEAR = 0.02  # radians kept between a burn and an end or a window, as closing changes the times a little
 
 
-def remainder(plan: Plan, newer: dict[str, Orbit], at_days: float | None) -> tuple[Problem, Plan | None]:
-    """The problem from the new start to the plan's meeting, and the plan's remaining burns as flown in it.
+def replan(plan: Plan, left: Remainder, solve: Callable[[Problem], Plan]) -> Plan:
+    """The old burns if they still arrive. Otherwise the cheapest of a new search and the old burns aimed again.
 
-    `newer` holds an orbit for "chaser", "target", both or neither. The burns are None if they no longer fly.
+    The search alone can fail where limits leave little room, or where little time is left.
     """
-    origin, start_s = _clock(plan, newer, at_days)
-    epoch = origin and origin.plus(start_s)
-    turn = _turn(plan, plan.epoch, epoch)
-    warnings: list[str] = []
-    orbits = {}
-    for role in ("chaser", "target"):
-        old: Orbit = getattr(plan.problem, role)
-        burns, new = firings(plan) if role == "chaser" else [], newer.get(role)
-        known_s = 0.0 if new is None else start_s if not (new.epoch and origin) else new.epoch.seconds_since(origin)
-        craft = _craft(old.craft, new and new.craft, burns, known_s, start_s)
-        if new is not None:
-            warnings += _doubts(role, old, new, known_s, _made_m_s(burns, known_s, start_s, craft))
-        source = replace(new or old, body=plan.body, craft=craft)
-        if source.epoch is None and plan.epoch is not None:  # an undated state is in the plan's own frame
-            source = source._with_state(rotated(turn, source.osculating(plan.problem.forces)._array), epoch)
-        orbits[role] = _brought(plan, source, burns, known_s, start_s, epoch)
-    if not newer:
-        warnings.append("no newer orbit is given, so both craft are taken to be where the plan has them")
-    problem = Problem(
-        chaser=orbits["chaser"], target=orbits["target"], transfer=_limits(plan, start_s), forces=plan.problem.forces,
-        epoch=epoch, name=plan.problem.name, warnings=tuple(warnings),
-    )
-    left = [Firing(t_s - start_s, turn @ dv, length_s) for t_s, dv, length_s in firings(plan) if t_s >= start_s]
     try:
-        return problem, flown_plan(problem, left, plan.method)
+        unchanged = flown_plan(left.problem, left.burns, plan.method)
     except InfeasibleError:
-        return problem, None
+        unchanged = None
+    if unchanged and not faults(unchanged) and unchanged.miss_m < MAX_MISS_M / 2:
+        return unchanged
+    try:
+        new = solve(left.problem)
+    except (InfeasibleError, SolverError) as error:
+        if found := list(_aimed_again(plan, left)):
+            return min(found, key=_cost)
+        raise type(error)(_refusal(left, unchanged, error)) from None
+    if unchanged and new.total_dv_m_s <= _NO_DEARER * unchanged.total_dv_m_s:
+        return new
+    return min([new, *_aimed_again(plan, left)], key=_cost)
 
 
-def _clock(plan: Plan, newer: dict[str, Orbit], at_days: float | None) -> tuple[Epoch | None, float]:
-    """The date of the plan's start, if there is or must be one, and the seconds from it to the new start."""
-    dates = [orbit.epoch for orbit in newer.values() if orbit.epoch is not None]
-    origin, given = plan.epoch, f"at_days = {at_days}"
-    if at_days is not None:
-        start_s = number("at_days", at_days, least=0) * DAY_S
-        if origin is None and dates:
-            origin = max(dates).plus(-start_s)
-        elif origin and dates and max(dates).seconds_since(origin) > start_s + _SAME_TIME_S:
-            days = max(dates).seconds_since(origin) / DAY_S
-            raise InputError(f"{given} is before the newest orbit, of day {days:.6f}; raise it or leave it out")
-    elif origin and dates:
-        start_s, given = max(max(dates).seconds_since(origin), 0.0), f"the orbit's epoch, {max(dates)},"
-    elif newer:
-        undated = "the plan" if origin is None else f"the {next(iter(newer))}'s orbit"
-        raise InputError(
-            f"{undated} has no epoch, so the time of the new orbit is not known; give it as at_days (--at-days D), "
-            "counted from the plan's start"
-        )
-    else:
-        start_s = 0.0
-    if start_s > plan.duration_s - _SAME_TIME_S:
-        raise InputError(
-            f"{given} is not before the meeting, on day {plan.duration_s / DAY_S:.4f} of the plan; give an earlier "
-            "orbit, or plan a new meeting with solve"
-        )
-    return origin, start_s
+def _cost(plan: Plan) -> float:
+    """The total, with a slight preference for the search's plan, which comes with its primer vector."""
+    return plan.total_dv_m_s * (1 if plan.primer else _NO_DEARER)
 
 
-def _made_m_s(burns: list[Firing], first_s: float, last_s: float, craft: Craft) -> float:
-    """What the plan burns from one time up to, but not at, another."""
-    return sum(float(np.linalg.norm(part.dv_m_s)) for part in _parts(burns, first_s, last_s, craft))
-
-
-def _parts(burns: list[Firing], first_s: float, last_s: float, craft: Craft) -> list[Firing]:
-    """The burns between two times, with any arc that crosses one of them cut there."""
-    parts = []
-    for burn in burns:
-        begin_s, end_s = max(burn.t_s, first_s), min(burn.t_s + burn.duration_s, last_s)
-        if burn.duration_s == 0 and first_s <= burn.t_s < last_s:
-            parts.append(burn)
-        elif begin_s < end_s:
-            share = _share(burn, craft, end_s) - _share(burn, craft, begin_s)
-            parts.append(Firing(begin_s, np.multiply(burn.dv_m_s, share), end_s - begin_s))
-    return parts
-
-
-def _share(arc: Firing, craft: Craft, t_s: float) -> float:
-    """The share of an arc's change of velocity that it has given by a time within it."""
-    elapsed, size_m_s = (t_s - arc.t_s) / arc.duration_s, math.hypot(*arc.dv_m_s)
-    if craft.isp_s is None or size_m_s == 0:
-        return elapsed
-    ratio = size_m_s / (craft.isp_s * STANDARD_GRAVITY_M_S2)
-    return -math.log1p(elapsed * math.expm1(-ratio)) / ratio
-
-
-def _craft(old: Craft, new: Craft | None, burns: list[Firing], known_s: float, start_s: float) -> Craft:
-    """The plan's craft with whatever the new orbit says of it, less the propellant burnt since its mass was known."""
-    stated = {key: value for key, value in asdict(new or Craft()).items() if value is not None}
-    craft = replace(old, **stated)
-    weighed_s = 0.0 if craft.mass_kg == old.mass_kg else known_s  # the same mass again was copied, not measured
-    burnt_kg = propellant_kg(craft, 0.0, _made_m_s(burns, weighed_s, start_s, craft))
-    return replace(craft, mass_kg=craft.mass_kg - burnt_kg) if craft.mass_kg and burnt_kg else craft
-
-
-def _doubts(role: str, old: Orbit, new: Orbit, known_s: float, assumed_m_s: float) -> list[str]:
-    numbers = old.craft.catalogue_number, new.craft.catalogue_number
-    found = {
-        f"the new {role} is object {numbers[1]}, but the plan's is {numbers[0]}": all(numbers) and len(set(numbers)) > 1,
-        f"the {role}'s new orbit is {-known_s / DAY_S:.3g} days older than the plan's start": known_s < -_SAME_TIME_S,
-        f"the {role}'s orbit is from before burns of {assumed_m_s:.3f} m/s, which are taken as made exactly":
-            assumed_m_s > 0,
-    }
-    return [doubt for doubt, applies in found.items() if applies]
-
-
-def _brought(
-    plan: Plan, orbit: Orbit, burns: list[Firing], known_s: float, start_s: float, epoch: Epoch | None
-) -> Orbit:
-    """An orbit of time `known_s`, flown through the plan's burns to the new start and stated in its frame."""
-    span_s, from_plan = start_s - known_s, _turn(plan, plan.epoch, orbit.epoch)
-    flight = orbit._flight(plan.problem.forces, (0.0, span_s))
-    for t_s, dv_m_s, length_s in _parts(burns, known_s, start_s, orbit.craft):
-        fire(flight.coast_to(t_s - known_s), Firing(t_s - known_s, from_plan @ dv_m_s, length_s), orbit.craft)
-    state = flight.coast_to(span_s).state
-    return orbit._with_state(rotated(_turn(plan, orbit.epoch, epoch), state), epoch)
-
-
-def _turn(plan: Plan, old: Epoch | None, new: Epoch | None) -> Array:
-    """The matrix between the frames of two dates. Without both there is only one frame."""
-    return frame_change(plan.body, old, new) if old and new else np.eye(3)
-
-
-def _limits(plan: Plan, start_s: float) -> Transfer:
-    """The same limits on the new clock. The wait after the last burn made becomes a window."""
-    limits, start_days = plan.problem.transfer, start_s / DAY_S
-    windows = list(limits.no_burn_days)
-    ends_s = [min(burn.t_s + burn.duration_s, start_s) for burn in plan.burns if burn.t_s < start_s]
-    if ends_s and limits.min_burn_spacing_s:
-        windows.append((ends_s[-1] / DAY_S, (ends_s[-1] + limits.min_burn_spacing_s) / DAY_S))
-    return replace(
-        limits, revolutions=None, duration_days=(plan.duration_s - start_s) / DAY_S,
-        no_burn_days=tuple(
-            (max(first - start_days, 0.0), last - start_days) for first, last in sorted(windows) if last >= start_days
-        ),
+def _refusal(left: Remainder, unchanged: Plan | None, error: Exception) -> str:
+    outcome = f"miss by {unchanged.miss_m:,.0f} m and {unchanged.miss_m_s:.3f} m/s" if unchanged else "come down"
+    return (
+        f"the meeting cannot be kept from day {left.start_s / DAY_S:.4f}, with {left.problem.duration_s / 3600:,.2f} "
+        f"hours left; the old burns would {outcome}. For a later meeting or other limits, use solve. In the time "
+        f"left, {error}"
     )
+
+
+def _aimed_again(plan: Plan, left: Remainder) -> Iterator[Plan]:
+    """Plans within the limits from the old burns, each at its old place in the orbit, with and without added trims."""
+    course, places, pushes = _carried_over(plan, left)
+    trims = _trims(left.problem, course, places)
+    order = np.argsort(np.append(places, trims))
+    trimmed = np.append(places, trims)[order], np.vstack([pushes, np.zeros((len(trims), 3))])[order]
+    options = [(places, pushes, True), (places, pushes, False)] if len(places) else []
+    for option in options + [(*trimmed, False)] * bool(trims):
+        found = closed_plan(left.problem, course, *option, method="retargeted")
+        if found and not faults(found):
+            yield found
+
+
+def _carried_over(plan: Plan, left: Remainder) -> tuple[Course, Array, Array]:
+    """The old course from the new start to the new aim, and the places and pushes of the burns still to come."""
+    old, places, pushes = Course.of(plan, arcs=plan.problem.transfer.finite_burns)
+    problem, start, made = left.problem, chaser_flight(left.problem), len(places) - len(left.burns)
+    times_s = [0.0, *(burn.t_s + burn.duration_s / 2 for burn in plan.burns), plan.duration_s]
+    here = unwrapped_longitude(start.point)
+    planned = np.interp(left.start_s, times_s, [unwrapped_longitude(old.start.point), *places, old.end_place])
+    behind = TAU * round((planned - here) / TAU)  # the new flight counts its turns from zero
+    aim = start.field.point(problem._aim, problem.duration_s)
+    end_place = old.end_place - behind + wrapped(aim[LONGITUDE] - old.end_place)
+    course = replace(old, start=start, craft=problem.chaser.craft, aim=aim, end_place=end_place)
+    return course, np.clip(places[made:] - behind, here + 1e-6, end_place - 1e-6), pushes[made:]
+
+
+def _trims(problem: Problem, course: Course, places: Array) -> list[float]:
+    """Places for three added burns: two as early as the limits allow, and one as late."""
+    first, last = unwrapped_longitude(course.start.point), course.end_place
+    clear, rate_rad_s = min(_CLEAR, (last - first) / 20), (last - first) / problem.duration_s
+    apart = 1.05 * problem.transfer.min_burn_spacing_s * rate_rad_s + clear
+    step = max(min(_TRIM_STEP, (last - first) / 2.5), apart)
+    closed = [first + np.multiply(window, DAY_S * rate_rad_s) for window in problem.transfer.no_burn_days]
+    trims: list[float] = []
+    for offered, count in ((np.arange(first + clear, last, step), 2), (np.arange(last - clear, first, -step), 3)):
+        for place in offered:
+            if len(trims) == count:
+                break
+            crowded = any(abs(place - other) < apart for other in (*places, *trims))
+            if not crowded and not any(low - step < place < high + step for low, high in closed):
+                trims.append(float(place))
+    return trims

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from driftplan.problems.neglected_drag import drag_warnings
 from driftplan.problems.plan import Burn, DriftOrbit, Plan
 from driftplan.problems.rendezvous import Problem
 from driftplan.propagation.bodies import DAY_S
@@ -134,7 +135,7 @@ def flown_plan(problem: Problem, burns: Sequence[Firing], method: str) -> Plan:
         miss_m=float(np.linalg.norm(miss[:3])), miss_m_s=float(np.linalg.norm(miss[3:])),
         lowest_altitude_km=flight.altitudes_km[0], highest_altitude_km=flight.altitudes_km[1],
         direct_dv_m_s=_direct_dv_m_s(problem), drift_orbit=_drift_orbit(problem, *max(coasts, key=lambda c: c[0])),
-        warnings=problem.warnings,
+        warnings=(*problem.warnings, *drag_warnings(problem, coasts)),
     )
 
 

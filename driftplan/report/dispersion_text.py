@@ -49,7 +49,7 @@ def dispersion_facts(result: Dispersion) -> list[tuple[str, str]]:
         ("Errors, 1σ", ", ".join(text.format(size) for text, size in sizes if size) or "none"),
         ("Corrections", f"near day{'s' * (result.corrections > 1)} {days}" if days else "none"),
         ("Reserve", f"{result.reserve_m_s:.2f} m/s beyond the planned {result.plan.total_dv_m_s:.2f} covers 99%"),
-        ("Lowest altitude", f"{result.lowest_altitude_km:.1f} km, against {result.plan.lowest_altitude_km:.1f} planned"),
+        ("Lowest altitude", f"{result.lowest_altitude_km:.1f} km; {result.plan.lowest_altitude_km:.1f} as planned"),
         ("Samples", f"{result.samples:,} with seed {result.seed}{lost}"),
     ]
 
