@@ -49,5 +49,5 @@ def plot_sweep(sweep: Sweep, axes: Axes | None = None) -> Figure:
     panel.set_ylim(bottom=0)
     panel.set(xlabel=_LABELS[unit], ylabel="ΔV, m/s")
     panel.set_title(literal(title(sweep)))
-    panel.legend(frameon=False, fontsize="small")
+    panel.legend(fontsize="small", labelspacing=0.7)
     return figure
