@@ -9,6 +9,7 @@ import numpy as np
 from driftplan.errors import DriftplanError, InputError, number
 from driftplan.optim.attempt import Outcome, Solve, attempt, solve_time_s
 from driftplan.optim.estimate import Departure, departure, estimated_costs
+from driftplan.optim.interrupts import interruptible
 from driftplan.optim.parallel import Workers
 from driftplan.problems.rendezvous import Problem, Transfer, default_min_altitude_km
 from driftplan.propagation.bodies import DAY_S, EARTH, Body
@@ -50,7 +51,8 @@ class Fleet:
         floor_km = number("min_altitude_km", floor_km, least=0)
         own = (orbit.epoch for orbit in orbits.values() if orbit.epoch is not None)
         start = max(own, default=None) if epoch is None else Epoch.parse(epoch)
-        ready = {key: departure(orbit, start, forces, floor_km) for key, orbit in orbits.items()}
+        with interruptible():
+            ready = {key: departure(orbit, start, forces, floor_km) for key, orbit in orbits.items()}
         starts, ends = ([ready[id(orbit)] for orbit in side] for side in (chasers, targets))
         return Fleet(starts, ends, body, start, forces, floor_km)
 

@@ -12,6 +12,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
 from driftplan.errors import InputError, SolverError, whole_number
+from driftplan.optim.interrupts import interruptible
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -84,7 +85,8 @@ class Workers(ExitStack):
                 _run_on_joblib(function, dict(enumerate(tasks[index:], index)), record, self._pool)
                 break
             started_s = time.perf_counter()
-            result = function(task)
+            with interruptible():  # or an interrupted task could pass for one that failed, and be kept
+                result = function(task)
             if self._ran_here:  # the first task's time holds imports and compiling
                 self._task_s += (time.perf_counter() - started_s - self._task_s) / self._ran_here
             self._ran_here += 1

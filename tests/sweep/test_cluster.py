@@ -43,6 +43,14 @@ def cluster(tmp_path_factory):
         yield client, workers
 
 
+def test_the_callers_own_dask_client_is_used(cluster, problem, whole):
+    client, _ = cluster
+    with joblib.parallel_config(backend="dask", client=client):
+        before = client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
+        assert driftplan.sweep(problem, [100]).rows[0].to_dict() == whole.rows[0].to_dict()
+    assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) > before
+
+
 def test_killing_a_worker_changes_no_row(cluster, problem, revolutions, whole):
     client, workers = cluster
 
@@ -54,14 +62,6 @@ def test_killing_a_worker_changes_no_row(cluster, problem, revolutions, whole):
     sweep = driftplan.sweep(problem, revolutions, scheduler=client.scheduler.address, progress=progress)
     assert workers[0].poll() is not None
     assert sweep.to_dict() == whole.to_dict()
-
-
-def test_the_callers_own_dask_client_is_used(cluster, problem, whole):
-    client, _ = cluster
-    with joblib.parallel_config(backend="dask", client=client):
-        before = client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
-        assert driftplan.sweep(problem, [100]).rows[0].to_dict() == whole.rows[0].to_dict()
-    assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) > before
 
 
 def test_a_flown_matrix_is_the_same_on_the_cluster(cluster, problem):

@@ -1,6 +1,7 @@
 """Tasks on joblib's processes."""
 
 import os
+import signal
 import threading
 
 import joblib
@@ -51,6 +52,22 @@ def test_the_task_of_a_killed_worker_runs_again(tmp_path):
     squares = run_tasks(square, range(6), lambda index, _: heard.append(index), task_s=SLOW_S, jobs=2)
     assert (tmp_path / "killed").exists()
     assert (squares, sorted(heard)) == ([0, 1, 4, 9, 16, 25], list(range(6)))
+
+
+def test_an_interrupt_that_a_task_swallows_still_stops_the_run():
+    def swallow(_):
+        try:
+            signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt:
+            return "failed"
+
+    heard, before = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            run_tasks(swallow, range(2), lambda *told: heard.append(told), task_s=0.0, jobs=1)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert not heard
 
 
 def test_workers_that_always_die_are_an_error():
