@@ -44,8 +44,11 @@ def tide(name, tt_jd, teme_from_gcrf, r):
     return MU_KM3_S2[name] * ((place - r) / np.linalg.norm(place - r) ** 3 - place / np.linalg.norm(place) ** 3)
 
 
-def fly(orbit, span_s, forces, state=None, start_s=0.0, floor_km=None):
-    """SciPy's solution from `start_s` to `span_s`, stopped at the altitude `floor_km` if one is given."""
+def fly(orbit, span_s, forces, state=None, start_s=0.0, floor_km=None, thrust=None):
+    """SciPy's solution from `start_s` to `span_s`, stopped at the altitude `floor_km` if one is given.
+
+    `thrust` is the acceleration in km/s² at `start_s`, and the share of the mass that leaves each second.
+    """
     body, zonals = orbit.body, forces.zonals(orbit.body)
     if state is None:
         first = orbit.osculating(forces)
@@ -61,6 +64,8 @@ def fly(orbit, span_s, forces, state=None, start_s=0.0, floor_km=None):
             pull += drag(body, orbit.craft.ballistic_m2_kg * forces.density_scale, r, v)
         for name in forces.third_bodies:
             pull += tide(name, (day, fraction + t_s / 86400), frame, r)
+        if thrust is not None:
+            pull += thrust[0] / (1 - thrust[1] * (t_s - start_s))
         return np.concatenate([v, pull])
 
     def floor(_, y):

@@ -71,7 +71,8 @@ def header(plan: Plan, version_key: str, version: str) -> list[str]:
     return [
         keyword(version_key, version),
         *comments(f"{title}{len(plan.burns)} burns of {plan.total_dv_m_s:.3f} m/s in all, to meet {met}."),
-        *comments(f"Force model, with the pole held where it is at the start: {', '.join(model)}."),
+        *comments("Force model, with the pole held where it is at the start:"),
+        *(f"COMMENT   {term}" for term in model),
         keyword("CREATION_DATE", f"{dt.datetime.now(dt.UTC):%Y-%m-%dT%H:%M:%S}"),
         keyword("ORIGINATOR", "driftplan"),
     ]

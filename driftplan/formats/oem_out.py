@@ -30,9 +30,9 @@ class _Stretch(NamedTuple):
 
     @property
     def state_count(self) -> int:
-        """How many states it needs."""
+        """How many states it needs: (1 + e)² gives the turn at periapsis, and a further √(1 + e) its sharpness."""
         p, f, g = self.flight.point[:3]
-        fastest_rad_s = (1 + math.hypot(f, g)) ** 2 / p**1.5 / self.flight.field.body.time_s
+        fastest_rad_s = (1 + math.hypot(f, g)) ** 2.5 / p**1.5 / self.flight.field.body.time_s
         return max(math.ceil((self.end_s - self.begin_s) * fastest_rad_s / _STEP_RAD), _DEGREE) + 1
 
 

@@ -133,9 +133,10 @@ def _table_entry(content: Table, setting: Setting) -> Entry:
     table = tables.lowered(content)
     if "chaser" in table or "chaser_initial" in table:
         raise InputError(f"this is a problem or a plan, not one orbit; give {_KINDS}")
+    tables.check_format(table, 1)
     if "orbit" in table:
         table = tables.lowered(table["orbit"])
-    tables.check_format(table, 1)
+        tables.check_format(table, 1)
     table = tables.checked(table, (*craft_table.KEYS, "body", "format"))
     if "body" in table:
         own = craft_table.read_body(table["body"])

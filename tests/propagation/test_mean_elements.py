@@ -51,3 +51,24 @@ def test_the_node_regresses_at_the_first_order_rate():
     rate = -1.5 * earth.j2 * math.sqrt(earth.mu_km3_s2 / start.a_km**3) * (earth.radius_km / start.a_km) ** 2
     assert end.raan_deg - 100 == pytest.approx(math.degrees(rate * math.cos(math.radians(52)) * 864000), rel=2e-3)
     assert (end.a_km, end.i_deg) == pytest.approx((start.a_km, 52), abs=1e-4)
+
+
+@pytest.mark.parametrize("i_deg", [0, 63.43494882, 90, 116.56505118, 177, 180])
+@pytest.mark.parametrize("e", [0, 1e-12, 1e-6, 0.1])
+def test_osculating_to_mean_and_back_closes_at_the_singular_places(e, i_deg):
+    start = OsculatingState.from_elements(a_km=7800, e=e, i_deg=i_deg, raan_deg=40, argp_deg=70, mean_anomaly_deg=20)
+    mean = start.mean()
+    assert 1000 * math.dist(mean.osculating().r_km, start.r_km) < 1e-3
+    assert 1000 * math.dist(mean.osculating().v_km_s, start.v_km_s) < 1e-6
+    assert mean.i_deg == pytest.approx(i_deg, abs=0.03)
+    if 0 < i_deg < 180:  # the node is not mirrored, in the elements or in the state
+        momentum = np.cross(start.r_km, start.v_km_s)
+        assert (mean.raan_deg, math.degrees(math.atan2(momentum[0], -momentum[1]))) == pytest.approx((40, 40), abs=0.2)
+
+
+@pytest.mark.parametrize("i_deg", [63.43494882, 116.56505118])
+def test_the_periapsis_stands_still_at_the_critical_inclinations(i_deg):
+    """At 45° it would turn by 300° in this time."""
+    state = propagate(MeanElements(a_km=7800, e=0.1, i_deg=i_deg, argp_deg=270), [80 * 86400])[0]
+    end = OsculatingState(r_km=state[:3], v_km_s=state[3:]).mean()
+    assert (end.argp_deg % 360, end.e) == (pytest.approx(270, abs=1), pytest.approx(0.1, abs=1e-4))
