@@ -43,7 +43,7 @@ def _closed(course: Course, places: Array, pushes: Array, largest_m_s: float, mo
         if responses is None:
             responses = course.responses(places, pushes)[:, :6]
         freedoms = _freedoms(pushes, largest_m_s, course.rate_rad_s, movable)
-        left, values, right = np.linalg.svd(np.hstack(responses @ freedoms), full_matrices=False)
+        left, values, right = np.linalg.svd(np.hstack([*responses @ freedoms]), full_matrices=False)
         # Misses are compared by the step that they call for, as lateness would swamp the rest.
         solve = right.T * (values / (values * values + damping)) @ left.T
         step = -(freedoms @ (solve @ outcome.miss).reshape(-1, 4, 1))[..., 0]

@@ -1,6 +1,5 @@
 """What is left of a rendezvous once time has passed and the orbits have been determined again."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import NamedTuple
@@ -8,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from driftplan.errors import InfeasibleError, InputError
-from driftplan.problems.flight import Firing, fire, firings, propellant_kg
+from driftplan.problems.flight import Firing, fire, firings, part_of, propellant_kg
 from driftplan.problems.plan import Plan
 from driftplan.problems.rendezvous import Problem, Transfer
 from driftplan.propagation.bodies import DAY_S
-from driftplan.propagation.craft import STANDARD_GRAVITY_M_S2, Craft
+from driftplan.propagation.craft import Craft
 from driftplan.propagation.epochs import Epoch
 from driftplan.propagation.field import ReentryError
 from driftplan.propagation.frames import frame_change, rotated
@@ -43,7 +42,7 @@ def remainder(plan: Plan, newer: dict[str, Orbit], at_days: float | None, noted:
         known_s = 0.0 if new is None else start_s if not (new.epoch and origin) else new.epoch.seconds_since(origin)
         if abs(known_s - start_s) > MAX_DAYS * DAY_S:
             raise InputError(f"the {role}'s epoch, {new and new.epoch}, is over the limit of 20 years from the start")
-        craft = _craft(old.craft, new and new.craft, burns, known_s, start_s)
+        craft = _craft(old.craft, new.craft if new else None, burns, known_s, start_s)
         if new is not None:
             warnings += _doubts(role, old, new, known_s, _made_m_s(burns, known_s, start_s, craft))
         source = replace(new or old, body=plan.body, craft=craft)
@@ -107,18 +106,8 @@ def _parts(burns: list[Firing], first_s: float, last_s: float, craft: Craft) -> 
         if burn.duration_s == 0 and first_s <= burn.t_s < last_s:
             parts.append(burn)
         elif begin_s < end_s:
-            share = _share(burn, craft, end_s) - _share(burn, craft, begin_s)
-            parts.append(Firing(begin_s, np.multiply(burn.dv_m_s, share), end_s - begin_s))
+            parts.append(part_of(burn, craft, begin_s, end_s))
     return parts
-
-
-def _share(arc: Firing, craft: Craft, t_s: float) -> float:
-    """The share of an arc's change of velocity that it has given by a time within it."""
-    elapsed, size_m_s = (t_s - arc.t_s) / arc.duration_s, math.hypot(*arc.dv_m_s)
-    if craft.isp_s is None or size_m_s == 0:
-        return elapsed
-    ratio = size_m_s / (craft.isp_s * STANDARD_GRAVITY_M_S2)
-    return -math.log1p(elapsed * math.expm1(-ratio)) / ratio
 
 
 def _craft(old: Craft, new: Craft | None, burns: list[Firing], known_s: float, start_s: float) -> Craft:
