@@ -43,14 +43,15 @@ def plan_page(plan: Plan) -> str:
 def sweep_page(sweep: Sweep) -> str:
     """The report of `sweep`: the curve, its table and one chosen plan."""
     row, why = page_text.chosen_row(sweep)
+    durations, reasons = page_text.sweep_table(sweep)
     figure, (panel,) = new_panels(_SWEEP_IN)
     plot_sweep(sweep, panel)
     panel.set_title("")  # the page has a heading
-    caption = "Each point is a flown plan. The in-plane and out-of-plane parts share burns, so they exceed the total."
+    caption = "Each point is a flown plan. The in-plane and out-of-plane parts need not add up to the total."
     return _page(
         "sweep", sweep.problem, sweep.warnings, row.plan if row else None, sentence=page_text.sweep_sentence(sweep),
         curve=_picture(figure, "Cost against duration", caption) if sweep.plans else None, findings=findings(sweep),
-        durations=page_text.sweep_table(sweep), duration_count=len(sweep.rows), why=why,
+        durations=durations, reasons=reasons, duration_count=len(sweep.rows), why=why,
     )
 
 
@@ -63,6 +64,7 @@ def dispersion_page(result: "Dispersion") -> str:
     plot_dispersion(result, [miss, cost])
     for panel, title in ((miss, "Miss"), (cost, "Total ΔV")):
         panel.set_title(title, fontsize="medium", fontweight="bold")
+        panel.set_ylabel(miss.get_ylabel())
     count, plan = result.corrections, result.plan
     sentence = (
         f"With {count or 'no'} correction{'s' * (count != 1)}, half of the flights end within "
@@ -87,8 +89,9 @@ def _page(kind: str, problem: Problem, warnings: tuple[str, ...], plan: Plan | N
         finalize=lambda value: value if isinstance(value, Markup) else one_line(value),
     )
     return templates.get_template(f"{kind}.html").render(
-        name=one_line(problem.name or ""), warnings=list(dict.fromkeys(warnings)), plan=plan and _plan_part(plan),
-        orbits=page_text.orbit_table(problem), assumptions=page_text.assumptions(problem), version=_version(), **content,
+        name=page_text.heading(problem), warnings=list(dict.fromkeys(warnings)), plan=plan and _plan_part(plan),
+        orbits=page_text.orbit_table(problem), assumptions=page_text.assumptions(problem), version=_version(),
+        **content,
     )
 
 

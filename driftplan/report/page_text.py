@@ -1,5 +1,6 @@
 """The words that only the HTML page has: its opening sentences, what a figure shows, and the assumptions."""
 
+import math
 from dataclasses import fields
 
 from driftplan.problems.plan import Plan
@@ -7,14 +8,23 @@ from driftplan.problems.rendezvous import Problem, Transfer
 from driftplan.problems.sweep import Sweep, SweepRow
 from driftplan.propagation.bodies import DAY_S
 from driftplan.propagation.craft import Craft
+from driftplan.propagation.epochs import Epoch
 from driftplan.report.history import History
 from driftplan.report.plan_text import primer_sentence
+from driftplan.report.terminal import one_line
 
 Facts = list[tuple[str, str]]
 Table = tuple[list[str], list[list[str]]]
 
 _MOST_SWEEP_ROWS = 400  # about ten printed pages; the CSV holds them all
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")  # whatever the locale
 _NOT_LIMITS = ("revolutions", "duration_days", "standoff_km", "finite_burns")
+
+
+def heading(problem: Problem) -> str:
+    """The problem's name, or else the two craft's, or nothing."""
+    chaser, target = problem.chaser.craft.name, problem.target.craft.name
+    return one_line(problem.name or (f"{chaser} to {target}" if chaser and target else ""))
 
 
 def plan_sentence(plan: Plan) -> str:
@@ -25,9 +35,14 @@ def plan_sentence(plan: Plan) -> str:
     side = "ahead of" if standoff_km > 0 else "behind"
     arrives = f"arrives {abs(standoff_km):g} km {side} {target}" if standoff_km else f"meets {target}"
     when = f"after {plan.duration_s / DAY_S:,.2f} days ({_revolutions(plan.revolutions)})"
-    date = f", on {plan.epoch.plus(plan.duration_s).isoformat(0)[:10]}," if plan.epoch else ""
+    date = f", on {_date(plan.epoch.plus(plan.duration_s))}," if plan.epoch else ""
     cost = f"for {plan.total_dv_m_s:,.2f} m/s in {count} burn{'s' * (count != 1)}" if count else "without a burn"
     return f"{chaser} {arrives} {when}{date} {cost}."
+
+
+def _date(epoch: Epoch) -> str:
+    year, month, day = map(int, epoch.isoformat(0)[:10].split("-"))
+    return f"{day} {_MONTHS[month - 1]} {year}"
 
 
 def _revolutions(count: float) -> str:
@@ -45,39 +60,52 @@ def chosen_row(sweep: Sweep) -> tuple[SweepRow | None, str]:
 
 
 def sweep_sentence(sweep: Sweep) -> str:
-    """What waiting buys, and which plan stands out."""
-    row, why = chosen_row(sweep)
-    if row is None or row.plan is None:
-        return "No duration has a plan; the table gives the reason for each."
-    first, last, budget = sweep.plans[0], sweep.plans[-1], sweep.max_dv_m_s
-    trend = f"The cost goes from {_cost(first)} to {_cost(last)}. " if first is not last else ""
-    over = f"No plan is within {budget:g} m/s. " if budget is not None and not sweep.shortest_within_budget else ""
-    return f"{trend}{over}{why.capitalize()} takes {_cost(row.plan)}."
+    """What waiting buys, and which plans stand out."""
+    plans, budget, within = sweep.plans, sweep.max_dv_m_s, sweep.shortest_within_budget
+    if not plans:
+        return "No duration has a plan. The reasons follow the table."
+    first, last = plans[0], plans[-1]
+    said = [f"The cost goes from {_cost(first)} to {_cost(last)}" if plans[1:] else f"One plan takes {_cost(first)}"]
+    if sweep.knee and sweep.knee.plan:
+        said.append(f"Waiting buys much less after the knee, {_cost(sweep.knee.plan)}")
+    if within and within.plan:
+        said.append(f"The shortest plan within {budget:g} m/s takes {_cost(within.plan)}")
+    elif budget is not None:
+        said.append(f"No plan is within {budget:g} m/s")
+    return ". ".join(said) + "."
 
 
 def _cost(plan: Plan) -> str:
     return f"{plan.total_dv_m_s:,.2f} m/s in {plan.duration_s / DAY_S:,.2f} days"
 
 
-def sweep_table(sweep: Sweep) -> Table:
-    """Every row, or an even choice of them with the marked ones if there are very many."""
-    marks = (("knee", sweep.knee), ("shortest within budget", sweep.shortest_within_budget), ("cheapest", sweep.cheapest))
-    stride, rows = -(-len(sweep.rows) // _MOST_SWEEP_ROWS), []
+def sweep_table(sweep: Sweep) -> tuple[Table, Facts]:
+    """Every row, or an even choice with the marked ones if there are very many; and why any of them has no plan."""
+    marks = {"knee": sweep.knee, "shortest within budget": sweep.shortest_within_budget, "cheapest": sweep.cheapest}
+    decimals = 0 if all((row.revolutions or 0) % 1 == 0 for row in sweep.rows) else 2
+    stride, rows, reasons = math.ceil(len(sweep.rows) / _MOST_SWEEP_ROWS), [], []
     for index, row in enumerate(sweep.rows):
-        notes = [word for word, marked in marks if marked is row] if row.plan else [f"{row.status}: {row.reason}"]
-        if index % stride == 0 or row is sweep.rows[-1] or (row.plan and notes):
-            figures = (row.revolutions, row.duration_days, row.total_dv_m_s, row.in_plane_dv_m_s, row.out_of_plane_dv_m_s)
-            revolutions, *others = ("–" if figure is None else f"{figure:.2f}" for figure in figures)
-            difference = str(row.revolution_difference) if row.plan else "–"
-            rows.append([revolutions.removesuffix(".00"), *others, difference, ", ".join(notes)])
-    return ["revolutions", "days", "total\nm/s", "in plane\nm/s", "out of plane\nm/s", "n", "note"], rows
+        notes = [word for word, marked in marks.items() if marked is row]
+        if index % stride and not notes and row is not sweep.rows[-1]:
+            continue
+        figures = (row.duration_days, row.total_dv_m_s, row.in_plane_dv_m_s, row.out_of_plane_dv_m_s)
+        cells = [_cell(row.revolutions, decimals), *(_cell(figure, 2) for figure in figures)]
+        rows.append([*cells, _cell(row.revolution_difference, 0), ", ".join(notes) if row.plan else row.status])
+        if row.plan is None:
+            reasons.append((f"{cells[sweep.over == 'days']} {sweep.over}", row.reason or row.status))
+    return (["revolutions", "days", "total\nm/s", "in plane\nm/s", "out of plane\nm/s", "n", "note"], rows), reasons
+
+
+def _cell(figure: float | None, decimals: int) -> str:
+    return "–" if figure is None else f"{figure:.{decimals}f}"
 
 
 def captions(plan: Plan, flown: History) -> dict[str, str]:
     """How to read each panel of a plan."""
     return {
         "height": "Distance from the centre, less the equatorial radius." + (
-            "" if flown.resolved else " The line is the mean orbit; the band spans the lowest and highest point flown."
+            "" if flown.resolved else " The band spans the lowest and highest points flown. The line is the mean "
+            "semi-major axis, which oblateness can hold some kilometres off the path."
         ),
         "inclination": "Height and inclination together set the rate at which oblateness turns an orbit's plane.",
         "node": "What is left to close. Between burns the two planes turn at different rates, which costs nothing."
@@ -125,17 +153,18 @@ def assumptions(problem: Problem) -> Facts:
     ]
     others = [f"the {name.title()}" for name in ("sun", "moon") if name not in forces.third_bodies]
     left_out = [
-        "Higher zonals" if any(zonals) else "Oblateness", "tesserals", "changes of air density" if forces.drag else "drag",
+        "Higher zonals" if any(zonals) else "Oblateness", "tesserals",
+        "changes of air density" if forces.drag else "drag",
         *(others if body.is_earth else ["other bodies"]), "radiation pressure", "the pole's motion",
         "any manoeuvre by the target",
     ]
     frame = "TEME frozen at the start" if body.is_earth and epoch else "z along the body's pole"
+    size = f"radius {body.radius_km:.12g} km" + (f", J2 = {zonals[0]:.8g}" if any(zonals) else "")
     rows = [
         ("Start", f"{epoch.isoformat(3).replace('T', ' ')} UTC" if epoch else "No date; times count from the start"),
         ("Chaser", _craft(problem.chaser.craft)),
         ("Target", _craft(problem.target.craft)),
-        ("Body", f"{body.name[:1].upper()}{body.name[1:]}: μ = {body.mu_km3_s2:.12g} km³/s², radius {body.radius_km:.12g} km"
-                 + (f", J2 = {zonals[0]:.8g}" if any(zonals) else "")),
+        ("Body", f"{body.name[:1].upper()}{body.name[1:]}: μ = {body.mu_km3_s2:.12g} km³/s², {size}"),
         ("Forces", "; ".join(modelled)),
         ("Left out", ", ".join(left_out)),
         ("Limits", _limits(problem.transfer)),
@@ -161,6 +190,6 @@ def _limits(transfer: Transfer) -> str:
     for key in fields(transfer):
         value = getattr(transfer, key.name)
         if key.name not in _NOT_LIMITS and value != key.default:
-            windows = isinstance(value, tuple)
-            stated.append(f"{key.name} = {', '.join(f'{a:g} to {b:g}' for a, b in value) if windows else f'{value:g}'}")
+            shown = ", ".join(f"{a:g} to {b:g}" for a, b in value) if isinstance(value, tuple) else f"{value:.10g}"
+            stated.append(f"{key.name} = {shown}")
     return "; ".join(stated)

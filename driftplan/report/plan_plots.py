@@ -123,13 +123,14 @@ def _primer(panel: Axes, plan: Plan, flown: History) -> None:
     if primer is None:
         reason = "No burns, so no primer vector" if not plan.burns else "This plan has no primer vector"
         panel.text(0.5, 0.5, reason, transform=panel.transAxes, ha="center", va="center", color=GREY)
-        panel.set(title="Primer vector", xticks=[], yticks=[])
+        panel.set_axis_off()
         return
     times = _times(plan, np.array(primer.t_s) / DAY_S)
     marker = "." if flown.resolved else ""
     panel.plot(times, primer.magnitude, color=BLUE, marker=marker, label="Greatest per revolution")
     panel.axhline(1, color=GREY, lw=0.8)
-    _mark_burns(panel, _times(plan, flown.days), np.ones_like(flown.days), flown)
+    sampled = _times(plan, flown.days)
+    _mark_burns(panel, sampled, np.interp(sampled, times, primer.magnitude), flown)
     title = f"Primer vector: peak {primer.peak:.3f}" + (", at a limit" if primer.active_limits else "")
     _against_time(panel, plan, title, "Magnitude", _LEAST_PRIMER)
 
@@ -160,7 +161,7 @@ def _against_time(panel: Axes, plan: Plan, title: str, unit: str, least_span: fl
     closed = np.clip(plan.problem.transfer.no_burn_days, 0, duration_days)
     for index, window in enumerate(window for window in closed if window[1] > window[0]):
         panel.axvspan(*_times(plan, window), color=GREY, alpha=0.12, lw=0, label=None if index else "No-burn days")
-    end = _times(plan, np.array(duration_days))
+    end = float(_times(plan, np.array(duration_days)))
     panel.update_datalim([(0, middle - least_span / 2), (end, middle + least_span / 2)])
     panel.margins(x=0.02, y=0.06)
     panel.ticklabel_format(axis="y", useOffset=False, style="plain")
