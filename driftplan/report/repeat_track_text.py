@@ -17,7 +17,7 @@ _ELEMENTS = (
     ("Frozen eccentricity", "e", ".6f"),
     ("Periapsis argument, °", "argp_deg", ".1f"),
 )
-_MEMBER = ("N", "mean height\nkm", "a\nkm", "i\n°", "e", "cycle\ndays", "first repeat\nnodal days")
+_MEMBER = ("N", "height\nkm", "a\nkm", "i\n°", "e", "cycle\ndays", "first repeat\nnodal days")
 
 
 def headline(result: RepeatTrack) -> str:

@@ -29,7 +29,7 @@ def test_published_sensitivities():
     assert stationary.small_burn_sensitivity_s_per_m_s == pytest.approx(84.07, abs=0.005)
     assert stationary.small_shift_m_s_per_deg == pytest.approx(5.694, abs=0.0005)
     low = phase(altitude_km=300, shift_deg=1, revolutions=1, body=PAPER_EARTH)
-    assert low.small_burn_sensitivity_s_per_m_s == pytest.approx(2.10, abs=0.01)
+    assert low.small_burn_sensitivity_s_per_m_s == pytest.approx(2.10, abs=0.005)
 
 
 @pytest.mark.parametrize(

@@ -87,7 +87,7 @@ def test_a_sphere_follows_keplers_law():
 def test_the_refined_state_returns(case):
     result = repeat_track(**case, refine=True)
     miss_m, miss_m_s = closure(result)
-    assert miss_m < 10 and miss_m_s < 0.01
+    assert miss_m < 0.1 and miss_m_s < 1e-4
     assert result.refined.closes and not result.warnings
     x, y, z = result.refined.r_km
     assert (math.degrees(math.atan2(y, x)), z) == pytest.approx((case.get("longitude_deg", 0), 0), abs=1e-9)
