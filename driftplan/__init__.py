@@ -10,6 +10,7 @@ from typing import Any
 _EXPORTS = {
     "api.loading": ("load", "load_orbit", "load_orbits", "load_plan", "cases"),
     "api.planning": ("solve", "formulate", "verify"),
+    "api.plotting": ("plot",),
     "api.saving": ("save",),
     "api.sweeping": ("sweep", "load_sweep"),
     "api.fleet": ("estimate", "matrix", "assign"),

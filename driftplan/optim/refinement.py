@@ -12,6 +12,8 @@ from driftplan.problems.flight import faults, flown_plan
 from driftplan.problems.plan import Plan
 
 _ATTEMPTS = 7
+_FEW_BURNS = 6  # under drag, more are boosts, which can be steered
+_CAUTION = 3e-3  # about 20 km, by which the floor is raised each time drag brings a flight down
 _LONG_WAIT = 0.02  # share of the duration
 _PRIMER_CALLS_FOR_A_BURN = 1.01
 _WORTH_A_BURN = 3e-4  # share of the cost
@@ -45,14 +47,22 @@ def refined(trial: Trial, optimise: Optimiser, pressed: tuple[str, ...] = ()) ->
 
     Each flight shows the mean model its errors, and Ipopt solves again with them taken into account.
     """
-    flown = terminal.fly(trial)
+    steer, caution = trial.task.drag and len(trial.places) > _FEW_BURNS, np.zeros(2)
+    flown = terminal.fly(trial, steer)
     if flown is None and (first := optimise(trial)):
-        flown = terminal.fly(first)
-    for attempt in range(_ATTEMPTS):
-        best = flown and _optimised(terminal.with_margins(flown, attempt), optimise, grow=attempt == 0 and not pressed)
-        flown = terminal.fly(best) if best else None
-        if best is None or flown is None:
+        flown = terminal.fly(first, steer)
+    if flown is None:
+        return None
+    for attempt in range(_ATTEMPTS * (2 if steer else 1)):
+        known = terminal.with_margins(flown, attempt // (2 if steer else 1))
+        best = _optimised(replace(known, margins=known.margins + caution), optimise, grow=attempt == 0 and not pressed)
+        following = terminal.fly(best, steer) if best else None
+        if best is None or (following is None and not trial.task.drag):
             return None
+        if following is None:
+            caution += [_CAUTION, 0.0]
+            continue
+        flown = following
         if not flown.keeps_altitudes or flown.trial.miss_size > 1e-3 * best.cost + 1e-8:
             continue
         arrived = arrive(flown, optimise.method.reach(best))
@@ -70,9 +80,14 @@ def refined(trial: Trial, optimise: Optimiser, pressed: tuple[str, ...] = ()) ->
 
 def arrive(flown: terminal.Flown, reach: np.ndarray) -> terminal.Flown | None:
     """Close the miss without the burns that have vanished, or with them if the others cannot do it alone."""
-    real = flown.trial.sizes > thinning.VANISHED * flown.trial.cost
-    fewer = None if real.all() else terminal.fly(flown.trial.keeping(real))
-    return (fewer and terminal.closed(fewer, reach[real])) or terminal.closed(flown, reach)
+    trial = flown.trial
+    real = (trial.sizes > thinning.VANISHED * trial.cost)[:, None]
+    if not real.all():
+        fewer = terminal.fly(replace(trial, burns=trial.burns * real, free=trial.free * real), trial.task.drag)
+        if fewer := fewer and terminal.closed(fewer, reach):
+            firings = [firing for firing, made in zip(fewer.firings, real, strict=True) if made]
+            return terminal.Flown(replace(fewer.trial, free=trial.free), firings, fewer.extremes)
+    return terminal.closed(flown, reach)
 
 
 def _optimised(trial: Trial, optimise: Optimiser, grow: bool) -> Trial | None:

@@ -47,26 +47,35 @@ class Flown(NamedTuple):
         return bool(self.extremes[:, 0].min() >= task.floor and self.extremes[:, 1].max() <= task.ceiling)
 
 
-def fly(trial: Trial) -> Flown | None:
-    """Fly a trial on the numerical propagator. None if the chaser comes down or escapes."""
-    task, flight = trial.task, trial.task.flight()
+def fly(trial: Trial, steer: bool = False) -> Flown | None:
+    """Fly a trial on the numerical propagator. None if the chaser comes down or escapes.
+
+    With `steer`, each burn also makes good the energy lost against the plan. Under drag a small loss grows until
+    the chaser comes down, and such a flight would teach nothing.
+    """
+    task, flight, burns = trial.task, trial.task.flight(), trial.burns.copy()
     ends, extremes, firings = [], [], []
     try:
-        for place, burn in zip([*trial.places, trial.end], [*trial.burns.tolist(), None], strict=True):
+        for j, place in enumerate([*trial.places, trial.end]):
             flight.coast_to_longitude(place)
             ends.append(mean_state(task.gravity, flight.point))
             extremes.append(flight.extremes)
-            if burn is not None:
+            if j < len(burns):
                 state = flight.state
                 axes = rtn_axes(state)
                 speed = float(axes[1] @ state[3:]) / task.problem.body.speed_km_s
+                if steer:
+                    burns[j, 1] += trial.free[j, 1] * (1 / ends[j][0] - 1 / trial.ends[j, 0]) / (2 * speed)
+                burn = burns[j].tolist()
                 dv_m_s = np.multiply(mean_model.rtn(speed, *burn), [1, 1, task.field.sense]) @ axes * task.unit_m_s
                 firings.append(Firing(max(flight.t_s, 0.0), dv_m_s))
                 flight.kick(dv_m_s).reset_extremes()
     except (DriftplanError, ValueError):  # ValueError: a burn that no orbit could take
         return None
-    defects = linear.leg_defects(task.start, np.array(ends), trial.burns, trial.constants)
-    return Flown(replace(trial, defects=defects), firings, np.array(extremes)) if np.isfinite(defects).all() else None
+    defects = linear.leg_defects(task.start, np.array(ends), burns, trial.constants)
+    if not np.isfinite(defects).all():
+        return None
+    return Flown(replace(trial, burns=burns, defects=defects), firings, np.array(extremes))
 
 
 def with_margins(flown: Flown, attempt: int) -> Trial:
