@@ -56,7 +56,7 @@ def whole_number(key: str, value: object, *, least: int | None = None, most: int
 
 
 def set_number(instance: object, key: str, **bounds: float) -> None:
-    """Check one field of a frozen dataclass with `number` and store it as a float. None is left alone."""
+    """Check one field of a frozen dataclass with `number` and store it as a float. None is kept where it is default."""
     value = getattr(instance, key)
-    if value is not None:
+    if value is not None or getattr(type(instance), key, 0) is not None:
         object.__setattr__(instance, key, number(key, value, **bounds))

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from driftplan.errors import InputError
+from driftplan.optim.interrupts import interruptible
 from driftplan.problems import flight
 from driftplan.problems.plan import Plan
 from driftplan.problems.rendezvous import Problem
@@ -11,7 +12,8 @@ if TYPE_CHECKING:
     from driftplan.optim.formulation import Formulation
 
 
-def solve(problem: Problem, method: str = "optimal", backend: str = "casadi", start: Plan | None = None) -> Plan:
+@interruptible()
+def solve(problem: Problem, method: str = "optimal", *, backend: str = "casadi", start: Plan | None = None) -> Plan:
     """Plan the cheapest rendezvous. The plan returned has been flown on the numerical propagator.
 
     `method` is "optimal", "gama" (four burns without radial parts) or "simple" (six). `backend` is "casadi" (the
@@ -30,6 +32,7 @@ def solve(problem: Problem, method: str = "optimal", backend: str = "casadi", st
     return solve_finite(problem, lambda impulsive: solver.solve(impulsive, method, backend, start))
 
 
+@interruptible()
 def formulate(
     problem: Problem, method: str = "optimal", *, backend: str = "casadi", spare_burns: int = 0
 ) -> "Formulation":
@@ -44,6 +47,7 @@ def formulate(
     return Formulation(problem, method, backend, spare_burns)
 
 
+@interruptible()
 def verify(plan: Plan) -> flight.Verification:
     """Fly a plan's burns again from its initial states, and report the miss and any limit that it breaks."""
     _expect("plan", plan, Plan, "load_plan")

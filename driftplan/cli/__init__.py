@@ -1,15 +1,17 @@
 """The `driftplan` command. Each subcommand is the function `command` of the module with its name."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from driftplan.cli.common import printable
 from driftplan.errors import DriftplanError
+from driftplan.optim.interrupts import interruptible
 
 _COMMANDS = (
     "solve", "sweep", "verify", "cases", "replan", "disperse", "burn", "matrix", "assign", "phase", "separation",
@@ -38,9 +40,7 @@ def _application() -> typer.Typer:
     )
     app.callback()(_options)
     for name in _COMMANDS:
-        module = f"{__name__}.{name.replace('-', '_')}"
-        if find_spec(module):
-            app.command(name)(import_module(module).command)
+        app.command(name)(import_module(f"{__name__}.{name.replace('-', '_')}").command)
     return app
 
 
@@ -50,8 +50,12 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
+    atexit.register(gc.freeze)  # collecting Numba's and Pyomo's objects at exit takes longer than a solve
     try:
-        _application()(prog_name="driftplan")
+        with interruptible():
+            _application()(prog_name="driftplan")
+    except KeyboardInterrupt:
+        sys.exit(130)
     except DriftplanError as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         sys.exit(error.exit_code)

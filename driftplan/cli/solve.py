@@ -28,4 +28,4 @@ def command(
     from driftplan.report.plan_text import describe_plan
 
     loaded = load(problem, chaser=chaser, target=target, revolutions=revolutions, days=days)
-    finish(solve(loaded, method, backend), describe_plan, as_json, outputs)
+    finish(solve(loaded, method, backend=backend), describe_plan, as_json, outputs)

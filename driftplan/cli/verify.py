@@ -10,7 +10,9 @@ from driftplan.errors import SolverError
 
 
 def command(
-    plan: Annotated[Path, typer.Argument(help="A plan file, or - for standard input.")], as_json: Json = False, outputs: Outputs = None
+    plan: Annotated[Path, typer.Argument(help="A plan file, or - for standard input.")],
+    as_json: Json = False,
+    outputs: Outputs = None,
 ) -> None:
     """Fly a saved plan again, and check its limits.
 

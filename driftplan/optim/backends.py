@@ -1,16 +1,13 @@
 """The two ways to reach Ipopt: the copy in CasADi's wheel, and the user's own through cyipopt."""
 
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from types import FrameType, SimpleNamespace
+from types import SimpleNamespace
 from typing import Any
 
 import casadi
 import numpy as np
 
 from driftplan.errors import InputError
+from driftplan.optim.interrupts import interruptible
 from driftplan.optim.symbolic import Program
 from driftplan.propagation.kernel import Array
 
@@ -47,39 +44,14 @@ class _Casadi(Backend):
         problem = {"x": program.x, "p": program.p, "f": program.objective, "g": program.bodies}
         options = {"ipopt": _OPTIONS, "print_time": False, "show_eval_warnings": False, "no_nlp_grad": True,
                    "calc_lam_p": False}
-        with _interruptible():
+        with interruptible():
             self._solver = casadi.nlpsol("burns", "ipopt", problem, options)
 
     def _run(self, start: Array, parameters: Array, bounds: Array) -> tuple[Array, Array, bool]:
         rows = self.program.row_bounds
-        with _interruptible():
+        with interruptible():
             result = self._solver(x0=start, p=parameters, lbx=bounds[0], ubx=bounds[1], lbg=rows[0], ubg=rows[1])
         return result["x"].full().ravel(), result["lam_g"].full().ravel(), bool(self._solver.stats()["success"])
-
-
-@contextmanager
-def _interruptible() -> Iterator[None]:
-    """CasADi takes Ctrl-C for a failed solve. Note the signal, and raise it again once CasADi has returned."""
-    previous = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(previous):
-        yield
-        return
-    raised: list[BaseException] = []
-
-    def note(number: int, frame: FrameType | None) -> None:
-        try:
-            previous(number, frame)
-        except BaseException as error:
-            raised.append(error)
-            raise
-
-    signal.signal(signal.SIGINT, note)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
-        if raised:
-            raise raised[0] from None
 
 
 class _Cyipopt(Backend):
@@ -127,6 +99,6 @@ def backend_named(name: str) -> type[Backend]:
     except ImportError:
         raise InputError(
             "backend = 'cyipopt' is not installed. Install Ipopt (on Debian or Ubuntu: apt install "
-            "coinor-libipopt-dev pkg-config), then the extra: pip install 'driftplan[cyipopt]'"
+            "coinor-libipopt-dev liblapack-dev pkg-config), then in driftplan's folder: pip install '.[cyipopt]'"
         ) from None
     return _Cyipopt

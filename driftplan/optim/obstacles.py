@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from driftplan.errors import DriftplanError, InfeasibleError, InputError, SolverError
+from driftplan.errors import DriftplanError, InfeasibleError, SolverError
 from driftplan.optim.methods import Method
 from driftplan.optim.spreading import MAX_BURNS
 from driftplan.optim.task import Task
@@ -40,7 +40,7 @@ def check(task: Task, method: Method) -> None:
         for orbit in (problem.chaser, problem.target)
     )
     if abs(first_deg - second_deg) > _MAX_TILT_DEG:
-        raise InputError(
+        raise InfeasibleError(
             f"chaser.i_deg = {first_deg:.1f} and target.i_deg = {second_deg:.1f} differ by more than the limit of "
             f"{_MAX_TILT_DEG:g}°, and drift changes no inclination; check which way each craft goes round"
         )

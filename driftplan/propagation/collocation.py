@@ -186,7 +186,7 @@ def coast(point: Array, forces: Array, goal: float, by_time: bool | np.bool_, ex
         if by_time and direction * work[_CHANGE + TIME] >= direction * remaining:
             last, step = True, _step_to_time(work, point, step, remaining, forces)
             if math.isnan(step):
-                return DIVERGED
+                return REENTERED if forces[DRAG] > 0 else DIVERGED
         for j in range(6 * BLOCK):
             history[at + 6 * BLOCK + j] = work[_OFFSETS + j] - history[at + j] if taken >= steps else 0.0
             history[at + j] = work[_OFFSETS + j]

@@ -42,14 +42,14 @@ def burn_table(plan: Plan) -> tuple[list[str], list[list[str]]]:
 
 def plan_facts(plan: Plan) -> list[tuple[str, str]]:
     """Labelled lines on the cost, the drift orbit, the miss and the evidence that the plan is the cheapest."""
-    drift, standoff_km = plan.drift_orbit, plan.problem.transfer.standoff_km
+    drift, standoff_km, loss_m_s = plan.drift_orbit, plan.problem.transfer.standoff_km, plan.finite_burn_loss_m_s
     aim = f" from a point {abs(standoff_km):g} km {'ahead' if standoff_km > 0 else 'behind'}" if standoff_km else ""
     rows = [
         ("Total", f"{plan.total_dv_m_s:.2f} m/s ({plan.in_plane_dv_m_s:.2f} in plane, "
                   f"{plan.out_of_plane_dv_m_s:.2f} out of plane), by the method '{plan.method}'"),
         ("Direct turn", f"{plan.direct_dv_m_s:,.2f} m/s to turn the plane at the start instead"),
         ("Propellant", f"{plan.propellant_kg:.3f} kg" if plan.propellant_kg is not None else ""),
-        ("Finite burns", f"{loss:z.3f} m/s more than impulses" if (loss := plan.finite_burn_loss_m_s) is not None else ""),
+        ("Finite burns", f"{loss_m_s:z.3f} m/s more than impulses" if loss_m_s is not None else ""),
         ("Drift orbit", f"{drift.altitude_km:.1f} km, e = {drift.e:.4f}, i = {drift.i_deg:.3f}° (mean), "
                         f"for {drift.duration_days:.2f} days"),
         ("Revolutions", f"n = {plan.revolution_difference:+d} against the target, way round {plan.way_round}"),

@@ -141,7 +141,7 @@ def test_an_iteration_that_does_not_converge_is_an_error(monkeypatch):
 
 
 def test_opposed_orbits_are_refused():
-    with pytest.raises(driftplan.InputError, match=r"i_deg = 10\.0 .* = 170\.0"):
+    with pytest.raises(driftplan.InfeasibleError, match=r"i_deg = 10\.0 .* = 170\.0"):
         driftplan.solve(problem(orbit(700, 10), orbit(700, 170), 30))
 
 

@@ -1,0 +1,32 @@
+"""The baseline for speed and cost: SciPy's differential evolution on driftplan's own mean model.
+
+It chooses the number of turns, and the place and the three parts of four burns, two on the first two revolutions
+and two on the last two. It is given every help short of the answer: bounds around the best drift orbit, and
+Newton's method to make each candidate arrive. It runs with SciPy's default settings, and flies nothing.
+"""
+
+import numpy as np
+from scipy.optimize import differential_evolution
+
+from driftplan.optim.drift_orbit import COST, TURNS
+from driftplan.optim.placement import merit
+from driftplan.optim.revolution_search import drift_orbits
+from driftplan.optim.task import Task
+from driftplan.optim.transfers import through_drift_orbit
+from driftplan.optim.trial import Trial
+
+
+def evolved_cost_m_s(problem):
+    task = Task.of(problem)
+    row = drift_orbits(task)[0]
+    constants, largest = through_drift_orbit(task, row).constants, row[COST]
+
+    def penalised(x):
+        trial = Trial.empty(task, constants, int(x[0]))
+        places = np.concatenate([task.start[6] + x[1:3], trial.end - x[3:5]])
+        return min(merit(trial.with_burns(places, x[5:].reshape(4, 3)).restored()), 1e3)
+
+    bounds = [(row[TURNS] - 5, row[TURNS] + 5), *[(0, 4 * np.pi)] * 4, *[(-largest, largest)] * 12]
+    with np.errstate(all="ignore"):
+        result = differential_evolution(penalised, bounds, integrality=[True] + [False] * 16, seed=0, polish=False)
+    return result.fun * task.unit_m_s
