@@ -1,4 +1,4 @@
-"""Measure the estimate: its speed and memory, and its error against case files with reference costs.
+"""Measure the estimate: its speed and memory, and its error against reference costs and flown plans.
 
     python benchmarks/fleet.py [CASES.jsonl ...]
 
@@ -8,15 +8,18 @@ The default case file is benchmarks/cases/regimes.jsonl. Times are CPU time on o
 import json
 import resource
 import sys
+import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
+from random_problems import draw
 
 import driftplan
 
 DEFAULT_CASES = Path(__file__).parent / "cases" / "regimes.jsonl"
 LARGE = 3000
+RANDOM_SEEDS = range(1000, 1060)
 
 
 def errors_percent(path):
@@ -26,7 +29,18 @@ def errors_percent(path):
         problem = driftplan.load(case["problem"])
         limits = problem.transfer
         cost = driftplan.estimate([problem.chaser], [problem.target], limits.duration_days, limits.min_altitude_km)
-        errors[case["name"]] = 100 * (cost[0, 0] / case["reference_dv_m_s"] - 1)
+        if case["reference_dv_m_s"]:
+            errors[case["name"]] = 100 * (cost[0, 0] / case["reference_dv_m_s"] - 1)
+    return errors
+
+
+def errors_against_flown_percent():
+    """The same against `solve`, on random problems of every regime under J2 to J6."""
+    errors = {}
+    for seed in RANDOM_SEEDS:
+        regime, problem = draw(seed)
+        cost = driftplan.estimate([problem.chaser], [problem.target], problem.transfer.duration_days)
+        errors[f"{regime} {seed}"] = 100 * (cost[0, 0] / driftplan.solve(problem).total_dv_m_s - 1)
     return errors
 
 
@@ -51,11 +65,18 @@ def catalogue(count):
     ]
 
 
-def print_speed(chasers, targets, days):
+def timed(function, chasers, targets, days):
     began = time.process_time()
-    costs = driftplan.estimate(chasers, targets, days)
-    seconds, shape = time.process_time() - began, " × ".join(f"{size:,}" for size in costs.shape)
+    result = function(chasers, targets, days)
+    seconds, costs = time.process_time() - began, getattr(result, "dv_m_s", result)
+    shape = " × ".join(f"{size:,}" for size in costs.shape)
     print(f"{shape}: {seconds:.2f} s, {costs.size / seconds:,.0f} costs a second (target 100,000)")
+    return result
+
+
+def print_memory(when):
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    print(f"Peak memory of the process, {when}: {peak_mb:.0f} MB (target 1,000)")
 
 
 def main(*paths):
@@ -67,11 +88,14 @@ def main(*paths):
 
     orbits = catalogue(LARGE)
     driftplan.estimate(orbits[-2:], orbits[-2:], 60)  # loads the kernels
-    print_speed(orbits[:300], orbits[:300], 60)
-    print_speed(orbits[300:400], orbits[300:400], range(10, 210, 10))
-    print_speed(orbits, orbits, 60)
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    print(f"Peak memory of the process: {peak_mb:.0f} MB (target 1,000)")
+    timed(driftplan.estimate, orbits[:300], orbits[:300], 60)
+    timed(driftplan.estimate, orbits[300:400], orbits[300:400], range(10, 210, 10))
+    matrix = timed(driftplan.matrix, orbits, orbits, 60)
+    print_memory("with that matrix")
+    with tempfile.TemporaryDirectory() as folder:
+        driftplan.save(matrix, *(Path(folder, f"costs.{extension}") for extension in ("csv", "json", "png")))
+    print_memory("after saving it as CSV, JSON and PNG")
+    print_errors("Flown random problems", errors_against_flown_percent())
 
 
 if __name__ == "__main__":

@@ -20,10 +20,13 @@ SPEED, INCLINATION, NODE, EX, EY, LATITUDE, FLOOR = range(7)
 
 _TAU = 2 * math.pi
 _SQRT3 = math.sqrt(3.0)
-_ROUGH_STEPS, _PHASE_STEPS, _POLISH_SWEEPS = 6, 3, 4  # ten times as many move the median cost by under 0.2%
-_SURE_STEPS = 2  # steps or sweeps after which a search may be cut short
+_ROUGH_STEPS, _PHASE_STEPS, _POLISH_SWEEPS = 6, 3, 4  # several times as many move the median cost by under 0.2%
+_SURE_STEPS = 2  # after which a search may be given up
 _HOPELESS = 1.7  # times the cost of the other way round
 _AGREES = 0.003  # a true cost this near the rough one leaves little for polishing to gain
+_ECCENTRIC = 0.04  # where both orbits have more, lining up their periapses is a search of its own
+_ECCENTRIC_SWEEPS, _VALLEY_POINTS, _VALLEY_STEPS = 9, 4, 3
+_ROUNDABLE = 0.02  # eccentricity below which a rounder drift orbit would fit little lower
 _MAX_STEP = 0.2  # share of the speed, or radians of inclination, over which the node's rate is nearly linear
 _MAX_E2 = 0.95**2
 _TINY = 1e-12
@@ -226,7 +229,7 @@ def _rough(
 
 
 @kernel
-def _polished(pair: _Pair, drift: _Shape, first_turn: float, rough: float, steps: Array) -> float:
+def _polished(pair: _Pair, drift: _Shape, first_turn: float, rough: float, sweeps: int, steps: Array) -> float:
     """The true cost, lowered by a pattern search that keeps to the valley in which the coast closes the node.
 
     Its five ways are the two parts of the drift orbit's eccentricity, height traded against inclination, the node
@@ -234,8 +237,8 @@ def _polished(pair: _Pair, drift: _Shape, first_turn: float, rough: float, steps
     """
     best = _cost(pair, drift, first_turn)
     steps[:] = 0.15 * best / drift.v
-    for sweep in range(_POLISH_SWEEPS):
-        if sweep >= _SURE_STEPS and abs(best - rough) < _AGREES * best:
+    for sweep in range(sweeps):
+        if sweep >= sweeps // 2 and abs(best - rough) < _AGREES * best:
             break
         node = _turns(drift, pair.j2_time)[0]
         by_v, by_i = 7 * node, 1.5 * pair.j2_time * drift.v**7 * drift.sin_i
@@ -264,6 +267,40 @@ def _polished(pair: _Pair, drift: _Shape, first_turn: float, rough: float, steps
 
 
 @kernel
+def _lined_up(pair: _Pair, found: tuple[float, _Shape, float, float]) -> tuple[float, _Shape, float, float]:
+    """The best of the drift orbits that turn the node as the one `found` does, but the periapsis by more or less."""
+    cost, drift, share, _ = found
+    node = _turns(drift, pair.j2_time)[0]
+    for way in (-1.0, 1.0):
+        trial = drift
+        for _ in range(_VALLEY_POINTS):
+            by_v, by_i = 7 * node, 1.5 * pair.j2_time * trial.v**7 * trial.sin_i
+            step = way * min(0.1 * cost / drift.v, 0.25 * _MAX_STEP) / (math.sqrt(by_v**2 + by_i**2) + _TINY)
+            trial = _tilted(trial, trial.v * (1 + step * by_i), -step * by_v)
+            other = _rough(pair, trial, share, _VALLEY_STEPS, math.nan, math.inf)
+            if other[0] < found[0]:
+                found = other
+    return found
+
+
+@kernel
+def _rounded_cost(pair: _Pair, middle: _Shape, rival: float, steps: Array) -> float:
+    """The cost of drifting faster than the floor allows at this eccentricity, by lowering the apoapsis instead."""
+    e = math.sqrt(middle.ex**2 + middle.ey**2) + _TINY
+    drift = _tilted(middle, _top_speed(middle, pair.floor), 0.0)
+    if not pair.node / _turns(drift, pair.j2_time)[0] > 1:
+        return math.inf
+    for _ in range(_ROUGH_STEPS):
+        v = min(drift.v * (pair.node / _turns(drift, pair.j2_time)[0]) ** (1 / 7), pair.floor**-0.5)
+        part = min(max(1 - pair.floor * v * v, 0.0) / e, 1.0)
+        drift = _Shape(v, middle.cos_i, middle.sin_i, part * middle.ex, part * middle.ey)
+    first_turn = 0.5 * _wrapped(pair.node - _turns(drift, pair.j2_time)[0])
+    if _cost(pair, drift, first_turn) > _HOPELESS * rival:
+        return math.inf
+    return _polished(pair, drift, first_turn, 0.0, _POLISH_SWEEPS, steps)
+
+
+@kernel
 def _pair_cost(pair: _Pair, steps: Array) -> float:
     """The better way round, polished, plus what it costs to close the phase with a whole number of turns."""
     start, end = pair.start, pair.end
@@ -271,6 +308,7 @@ def _pair_cost(pair: _Pair, steps: Array) -> float:
     coasted = _turns(middle, pair.j2_time)[0]
     gap = _wrapped(pair.node - coasted)
     rough, drift, share, first_part = math.inf, middle, 0.5, 0.5
+    rounded = math.inf
     for way in range(2):
         wanted = coasted + gap - math.copysign(_TAU * way, gap)  # the shorter way first
         trial = _Pair(start, end, wanted, pair.phase, pair.time, pair.j2_time, pair.floor)
@@ -278,12 +316,19 @@ def _pair_cost(pair: _Pair, steps: Array) -> float:
         if found[0] < rough:
             rough, drift, share, first_part = found
             pair = trial
+        if start.ex**2 + start.ey**2 > _ROUNDABLE**2:
+            rounded = min(rounded, _rounded_cost(trial, middle, rough, steps))
+    sweeps = _POLISH_SWEEPS
+    if min(start.ex**2 + start.ey**2, end.ex**2 + end.ey**2) > _ECCENTRIC**2:
+        rough, drift, share, first_part = _lined_up(pair, (rough, drift, share, first_part))
+        sweeps = _ECCENTRIC_SWEEPS
     node, _, latitude = _turns(drift, pair.j2_time)
     turns = (drift.v**3 * pair.time + latitude - (pair.node - node) * drift.cos_i - pair.phase) / _TAU
     phased = math.inf
     for more in range(2):
         phased = min(phased, _rough(pair, drift, share, _PHASE_STEPS, np.floor(turns) + more, math.inf)[0])
-    return _polished(pair, drift, first_part * (pair.node - node), rough, steps) + max(phased - rough, 0.0)
+    polished = _polished(pair, drift, first_part * (pair.node - node), rough, sweeps, steps)
+    return min(polished, rounded) + max(phased - rough, 0.0)
 
 
 @kernel

@@ -65,6 +65,17 @@ def test_the_floor_makes_a_low_drift_dearer_or_sends_it_the_other_way_round():
     )
 
 
+@pytest.mark.parametrize(("body", "start", "end", "days"), [
+    ("mars", (4065.0, 0.073, 41.1, 227.3, 67.0), (4159.0, 0.094, 40.8, 16.7, 152.0), 67.0),
+    ("earth", (9789.0, 0.228, 28.9, 219.9, 156.0), (9682.0, 0.214, 28.9, 260.9, 257.0), 235.5),
+], ids=["apoapsis lowered at the floor", "periapses lined up"])
+def test_it_is_near_the_flown_cost_between_eccentric_orbits(body, start, end, days):
+    keys = "a_km", "e", "i_deg", "raan_deg", "argp_deg"
+    chaser, target = (MeanElements(body=body, **dict(zip(keys, values, strict=True))) for values in (start, end))
+    problem = driftplan.Problem(chaser=chaser, target=target, transfer=driftplan.Transfer(duration_days=days))
+    assert one(chaser, target, days) == pytest.approx(driftplan.solve(problem).total_dv_m_s, rel=0.05)
+
+
 def test_it_is_infinite_where_there_is_no_transfer():
     orbits = [orbit(), orbit(180), orbit(700, raan_deg=5)]
     costs = estimate(orbits, orbits, 30)
