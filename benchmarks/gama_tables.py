@@ -51,7 +51,7 @@ def print_sweep(title, case, published):
     headers = ["N", "Days", "Published", *(f"`{m}`" for m in METHODS), "Published parts", "`optimal` parts", "n"]
     print_table(title, headers, rows)
     knee = sweeps[0].knee
-    print(f"The knee of `optimal` is at N = {knee.revolutions:g}.\n" if knee else "The curve of `optimal` has no knee.\n")
+    print("The curve of `optimal` has", f"its knee at N = {knee.revolutions:g}.\n" if knee else "no knee.\n")
 
 
 def print_solutions():
@@ -61,7 +61,8 @@ def print_solutions():
         for days in {days for *_, days in SOLUTIONS}
     }
     rows = [[name, burns, days, m_s, *(f"{ours:.2f}" for ours in costs[days])] for name, burns, m_s, days in SOLUTIONS]
-    print_table("Table 1: Mars, by solution", ["Solution", "Burns", "Days", "Published", *map("`{}`".format, METHODS)], rows)
+    headers = ["Solution", "Burns", "Days", "Published", *(f"`{m}`" for m in METHODS)]
+    print_table("Table 1: Mars, by solution", headers, rows)
     (_, _, best_m_s, days), (_, _, simple_m_s, _) = SOLUTIONS[:2]
     print(f"At {days} days `simple` costs {costs[days][2] / costs[days][0]:.3f} times `optimal`; "
           f"the paper's ratio is {simple_m_s / best_m_s:.3f}.")

@@ -14,7 +14,7 @@ print(f"As it stands:     {pyo.value(model.total_dv_m_s):.2f} m/s, largest burn 
 # Stay under a shell of other satellites.
 model.under_shell = pyo.Constraint(model.burns, rule=lambda m, j: m.apoapsis_altitude_km[j] <= 1660)
 plan = formulation.solve()
-print(f"Under 1,660 km:   {plan.total_dv_m_s:.2f} m/s, highest {plan.highest_altitude_km:.1f} km, miss {plan.miss_m:.2f} m")
+print(f"Under 1,660 km:   {plan.total_dv_m_s:.2f} m/s, highest point {plan.highest_altitude_km:.1f} km")
 
 # Now make the largest burn as small as 200 m/s in all allows.
 model.largest_m_s = pyo.Var(initialize=70)

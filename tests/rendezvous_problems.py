@@ -1,5 +1,7 @@
 """Short ways to state a problem, and an independent flight of its plan."""
 
+from dataclasses import replace
+
 import numpy as np
 from cartesian_reference import fly
 
@@ -7,7 +9,7 @@ import driftplan
 
 
 def orbit(altitude_km, i_deg, raan_deg=0, mean_anomaly_deg=0, **more):
-    return {"altitude_km": altitude_km, "i_deg": i_deg, "raan_deg": raan_deg, "mean_anomaly_deg": mean_anomaly_deg, **more}
+    return dict(altitude_km=altitude_km, i_deg=i_deg, raan_deg=raan_deg, mean_anomaly_deg=mean_anomaly_deg, **more)
 
 
 def problem(chaser, target, days, *, body="earth", forces=None, epoch=None, **limits):
@@ -37,6 +39,5 @@ def sampled_altitudes_km(plan, step_s=60.0):
         times_s = np.append(np.arange(0, until_s - t_s, step_s), until_s - t_s)
         path = driftplan.propagate(state, times_s, plan.problem.forces, model="numerical")
         radii.append(np.linalg.norm(path[:, :3], axis=1))
-        after = path[-1, 3:] + np.divide(dv_m_s, 1000)
-        state, t_s = driftplan.OsculatingState(r_km=path[-1, :3], v_km_s=after, body=state.body, craft=state.craft), until_s
+        state, t_s = replace(state, r_km=path[-1, :3], v_km_s=path[-1, 3:] + np.divide(dv_m_s, 1000)), until_s
     return np.concatenate(radii) - plan.body.radius_km

@@ -7,11 +7,11 @@ from driftplan.errors import InfeasibleError, InputError, SolverError, whole_num
 from driftplan.optim import model, nlp, obstacles, solver, terminal
 from driftplan.optim.backends import backend_named
 from driftplan.optim.methods import method_named
-from driftplan.optim.refinement import arrive
+from driftplan.optim.refinement import landed
 from driftplan.optim.symbolic import Program
 from driftplan.optim.task import Task
 from driftplan.optim.trial import Trial
-from driftplan.problems.flight import faults, flown_plan
+from driftplan.problems.flight import faults
 from driftplan.problems.plan import Plan
 from driftplan.problems.rendezvous import Problem
 from driftplan.propagation.elements import TAU
@@ -61,18 +61,17 @@ class Formulation:
             for attempt in range(_ROUNDS):
                 model.load_flight(self.model, trial)
                 best = nlp.solved(self.model, ipopt, trial)
-                flown = terminal.fly(best) if best else None
+                flown = terminal.fly(best, exact=True) if best else None
                 if flown is None:
                     raise InfeasibleError(
                         "Ipopt found no plan that keeps the model's constraints with this revolution difference; "
                         "relax those you added, or ask formulate for spare_burns"
                     )
                 settled = flown.trial.miss_size * trial.task.unit_m_s < _SETTLED_M_S or attempt == _ROUNDS - 1
-                arrived = arrive(flown, self._reach) if settled and flown.keeps_altitudes else None
-                if arrived is not None:
-                    plan = flown_plan(trial.task.problem, arrived.firings, self._optimise.method.name)
-                    if not faults(plan):
-                        return plan
+                if settled and flown.keeps_altitudes:
+                    found = landed(flown, self._reach, self._optimise.method.name)
+                    if found and not faults(found[0]):
+                        return found[0]
                 trial = terminal.with_margins(flown, min(attempt, 2))
         raise SolverError(f"the model's solution did not settle on a plan that flies in {_ROUNDS} rounds")
 

@@ -14,6 +14,8 @@ from driftplan.propagation.frames import rtn_axes
 
 _FEW_REVOLUTIONS = 5  # too few to gain or lose a phase gap without passing through the body
 _MAX_TILT_DEG = 100.0  # beyond it the cheapest way is by near escape, which mean elements do not describe
+_SAME_AXIS, _SAME_PLACE = 1e-4, 0.01  # generous, since they only save a flight
+_SLIP = 1e-4  # radians a revolution between two craft that pass within 10 m and 1 cm/s, with room to spare
 _MENDS = {
     "min_altitude_km": "lower min_altitude_km", "max_altitude_km": "raise max_altitude_km",
     "max_burns": "raise max_burns", "max_burn_m_s": "raise max_burn_m_s",
@@ -23,8 +25,12 @@ _MENDS = {
 
 def coasting_plan(task: Task, method: str) -> Plan | None:
     """The plan without burns, if the chaser arrives by itself."""
-    if not task.drag and abs(task.start[0] - task.aim[0]) > 1e-4 + 1e-2 * bool(task.problem.forces.third_bodies):
-        return None
+    if not (task.drag or task.problem.forces.third_bodies):  # under zonals, craft that meet were never far apart
+        chaser, target = (orbit.osculating().r_km for orbit in (task.problem.chaser, task.problem.target))
+        apart_km = math.dist(chaser, target) - abs(task.problem.transfer.standoff_km)
+        reach_km = task.problem.body.radius_km * task.aim[0] * (_SAME_PLACE + _SLIP * task.problem.revolutions)
+        if abs(task.start[0] - task.aim[0]) > _SAME_AXIS or apart_km > reach_km:
+            return None
     try:
         plan = flown_plan(task.problem, [], method)
     except InfeasibleError:

@@ -4,6 +4,8 @@ It is Ψᵀλ, where Ψ is the effect of a burn on the final state and λ the pr
 multipliers. On the cheapest plan for a number of turns it is 1 at the burns and no more than 1 between them.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from driftplan.optim import linear
@@ -18,6 +20,7 @@ _NEAR_RADIUS = 2e-4  # about a kilometre
 _NEAR_TIME = 0.05  # about 40 s
 
 
+@lru_cache(maxsize=1)
 def along(trial: Trial) -> tuple[Array, Array]:
     """States and primer vectors, shaped (revolution, place on it, component)."""
     assert trial.costate is not None
@@ -49,8 +52,8 @@ def active_limits(trial: Trial) -> tuple[str, ...]:
     return tuple(limit for limit, active in pressed.items() if active)
 
 
-def report(trial: Trial, limits: tuple[str, ...]) -> Primer:
-    """The greatest magnitude on each sampled revolution, and the greatest of all."""
+def report(trial: Trial, pressed: tuple[str, ...]) -> Primer:
+    """The greatest magnitude on each sampled revolution, and of all. `pressed` are limits that shaped the trial."""
     assert trial.costate is not None
     states, vectors = along(trial)
     sizes = np.linalg.norm(vectors, axis=-1)
@@ -67,6 +70,7 @@ def report(trial: Trial, limits: tuple[str, ...]) -> Primer:
         if size > peaks[row] and t <= states[row, -1, 5] + TAU * states[row, -1, 0] ** 1.5 / _PER_REVOLUTION:
             peaks[row], times[row] = size, t
     times_s = times.clip(0, trial.task.duration) * trial.task.problem.body.time_s
+    limits = tuple(dict.fromkeys([*active_limits(trial), *pressed]))
     return Primer(
         peak=float(peaks.max()), peak_t_s=float(times_s[peaks.argmax()]), active_limits=limits,
         t_s=tuple(times_s.round(1).tolist()), magnitude=tuple(peaks.round(5).tolist()),

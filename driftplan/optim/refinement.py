@@ -10,6 +10,7 @@ from driftplan.optim.nlp import Optimiser
 from driftplan.optim.trial import GAP, Trial
 from driftplan.problems.flight import faults, flown_plan
 from driftplan.problems.plan import Plan
+from driftplan.propagation.kernel import Array
 
 _ATTEMPTS = 7
 _FEW_BURNS = 6  # under drag, more are boosts, which can be steered
@@ -65,29 +66,43 @@ def refined(trial: Trial, optimise: Optimiser, pressed: tuple[str, ...] = ()) ->
         flown = following
         if not flown.keeps_altitudes or flown.trial.miss_size > 1e-3 * best.cost + 1e-8:
             continue
-        arrived = arrive(flown, optimise.method.reach(best))
+        found = landed(flown, optimise.method.reach(best), optimise.method.name)
+        if found is not None:
+            plan, flown = found
+            if not faults(plan):
+                return replace(plan, primer=primer.report(best, pressed)), flown.trial
+            if flown.rough:
+                flown = terminal.fly(flown.trial, exact=True) or flown
+    return None
+
+
+def landed(flown: terminal.Flown, reach: Array, method: str) -> tuple[Plan, terminal.Flown] | None:
+    """Close the miss, and make the plan by flying the burns again at their times."""
+    for exact in (False, True):
+        arrived = _arrived(flown, reach, exact)
+        if arrived is None and (exact or not flown.rough):
+            break
         if arrived is not None:
             try:
-                plan = flown_plan(best.task.problem, arrived.firings, optimise.method.name)
+                plan = flown_plan(flown.trial.task.problem, arrived.firings, method)
             except InputError:  # a drift orbit too eccentric to be stated
-                return None
-            if not faults(plan):
-                limits = tuple(dict.fromkeys([*primer.active_limits(best), *pressed]))
-                return replace(plan, primer=primer.report(best, limits)), arrived.trial
+                break
+            if plan.miss_m < 2 * terminal.CLOSED_M or not arrived.rough:
+                return plan, arrived
             flown = arrived
     return None
 
 
-def arrive(flown: terminal.Flown, reach: np.ndarray) -> terminal.Flown | None:
+def _arrived(flown: terminal.Flown, reach: Array, exact: bool) -> terminal.Flown | None:
     """Close the miss without the burns that have vanished, or with them if the others cannot do it alone."""
     trial = flown.trial
     real = (trial.sizes > thinning.VANISHED * trial.cost)[:, None]
     if not real.all():
-        fewer = terminal.fly(replace(trial, burns=trial.burns * real, free=trial.free * real), trial.task.drag)
-        if fewer := fewer and terminal.closed(fewer, reach):
+        fewer = terminal.fly(replace(trial, burns=trial.burns * real, free=trial.free * real), trial.task.drag, exact)
+        if fewer := fewer and terminal.closed(fewer, reach, exact):
             firings = [firing for firing, made in zip(fewer.firings, real, strict=True) if made]
-            return terminal.Flown(replace(fewer.trial, free=trial.free), firings, fewer.extremes)
-    return terminal.closed(flown, reach)
+            return fewer._replace(trial=replace(fewer.trial, free=trial.free), firings=firings)
+    return terminal.closed(flown, reach, exact)
 
 
 def _optimised(trial: Trial, optimise: Optimiser, grow: bool) -> Trial | None:

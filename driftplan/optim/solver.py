@@ -21,7 +21,6 @@ from driftplan.problems.rendezvous import Problem
 _MAX_REFINED = 6  # trials that are refined in the hope of any plan
 _MAX_RIVALS = 3  # and in the hope of a cheaper one
 _MODEL_AGREES = 0.004  # a flown cost this near the search's confirms its choice of revolution difference
-_NEAR_A_LIMIT = 1.5e-3  # about 10 km, the most that the mean model misjudges a height by
 _COULD_WIN = 0.999  # a rival must promise this share of the best cost, to be worth a flight
 
 
@@ -66,7 +65,7 @@ def _searched(task: Task, optimise: Optimiser, start: Plan | None) -> tuple[Plan
 def _with_true_clearance(trials: list[Trial], improve: revolution_search.Improve) -> list[Trial]:
     """Where an altitude limit decides the number of turns, choose it again with the heights that a flight shows."""
     best = trials[0] if trials and merit(trials[0]) < math.inf else None
-    if best is None or best.clearances[best.lengths.argmax()].min() > _NEAR_A_LIMIT:
+    if best is None or best.clearances[best.lengths.argmax()].min() > terminal.NEAR_A_LIMIT:
         return trials
     flown = terminal.fly(best)
     if flown is None:

@@ -2,6 +2,10 @@
 
 Burns are fired at their longitude, not at their time, since a tiny change of period would move a late burn to
 the wrong side of the orbit. The flight then tells their times.
+
+Long coasts that are well clear of the altitude limits are skipped over on the semi-analytic propagator, which
+makes a flight rough. One exact flight then measures what the rough one gets wrong, which hardly changes while the
+last kilometres are closed.
 """
 
 import math
@@ -15,12 +19,15 @@ from driftplan.optim import linear, mean_model
 from driftplan.optim.calibration import mean_state
 from driftplan.optim.trial import GAP, Trial
 from driftplan.problems.flight import Firing
+from driftplan.propagation import semi_analytic
 from driftplan.propagation.elements import TAU
 from driftplan.propagation.frames import rtn_axes
 from driftplan.propagation.kernel import Array
 
 CLOSED_M = 0.25  # a fortieth of the allowed miss, leaving the rest to whoever flies the plan again
 _GOOD_ENOUGH_M = 2.0  # accepted if the flight's own rounding stops the iteration short of that
+NEAR_A_LIMIT = 1.5e-3  # about 10 km, the most that the mean model misjudges a height by
+_WORTH_SKIPPING = 200  # turns
 _MAX_FLIGHTS = 20
 _SAFETY = 5e-6  # radii added to the altitude margins, about 30 m
 _UNREACHED = -5e-4  # the least margin of a coast too short to be sure of passing its periapsis
@@ -32,6 +39,7 @@ class Flown(NamedTuple):
     trial: Trial
     firings: list[Firing]
     extremes: Array
+    rough: bool = False
 
     @property
     def miss_m(self) -> float:
@@ -47,19 +55,22 @@ class Flown(NamedTuple):
         return bool(self.extremes[:, 0].min() >= task.floor and self.extremes[:, 1].max() <= task.ceiling)
 
 
-def fly(trial: Trial, steer: bool = False) -> Flown | None:
-    """Fly a trial on the numerical propagator. None if the chaser comes down or escapes.
+def fly(trial: Trial, steer: bool = False, exact: bool = False) -> Flown | None:
+    """Fly a trial, all on the numerical propagator if `exact`. None if the chaser comes down or escapes.
 
     With `steer`, each burn also makes good the energy lost against the plan. Under drag a small loss grows until
     the chaser comes down, and such a flight would teach nothing.
     """
     task, flight, burns = trial.task, trial.task.flight(), trial.burns.copy()
     ends, extremes, firings = [], [], []
+    skipped = _skippable(trial) * (not exact)
     try:
         for j, place in enumerate([*trial.places, trial.end]):
+            if skipped[j]:
+                semi_analytic.carry(flight.field, flight.point, int(skipped[j]))
             flight.coast_to_longitude(place)
             ends.append(mean_state(task.gravity, flight.point))
-            extremes.append(flight.extremes)
+            extremes.append(trial.radii[j] if skipped[j] else flight.extremes)
             if j < len(burns):
                 state = flight.state
                 axes = rtn_axes(state)
@@ -72,10 +83,30 @@ def fly(trial: Trial, steer: bool = False) -> Flown | None:
                 flight.kick(dv_m_s).reset_extremes()
     except (DriftplanError, ValueError):  # ValueError: a burn that no orbit could take
         return None
-    defects = linear.leg_defects(task.start, np.array(ends), burns, trial.constants)
-    if not np.isfinite(defects).all():
-        return None
-    return Flown(replace(trial, burns=burns, defects=defects), firings, np.array(extremes))
+    passing = _through(replace(trial, burns=burns), np.array(ends))
+    return Flown(passing, firings, np.array(extremes), skipped.any()) if np.isfinite(passing.defects).all() else None
+
+
+def _skippable(trial: Trial) -> Array:
+    """The whole turns of each coast that may be left to the semi-analytic propagator."""
+    forces, turns = trial.task.problem.forces, np.floor(trial.lengths / TAU)
+    if forces.drag or forces.third_bodies:  # their averages cost too much to gain anything
+        return np.zeros(len(turns))
+    return np.where((turns > _WORTH_SKIPPING) & (trial.clearances.min(axis=1) > NEAR_A_LIMIT), turns, 0)
+
+
+def _through(trial: Trial, ends: Array) -> Trial:
+    return replace(trial, defects=linear.leg_defects(trial.task.start, ends, trial.burns, trial.constants))
+
+
+def _mended(flown: Flown, rough: Flown, exact: Flown) -> Flown:
+    """A rough flight, with the difference between an exact and a rough one nearby added to it."""
+    firings = [
+        Firing(max(own.t_s + (right.t_s - wrong.t_s), 0.0), own.dv_m_s + np.subtract(right.dv_m_s, wrong.dv_m_s))
+        for own, wrong, right in zip(flown.firings, rough.firings, exact.firings, strict=True)
+    ]
+    trial = _through(flown.trial, flown.trial.ends + (exact.trial.ends - rough.trial.ends))
+    return Flown(trial, firings, flown.extremes + (exact.extremes - rough.extremes), rough=True)
 
 
 def with_margins(flown: Flown, attempt: int) -> Trial:
@@ -86,21 +117,26 @@ def with_margins(flown: Flown, attempt: int) -> Trial:
     return replace(trial, margins=np.maximum(margins, trial.margins) if attempt > 1 else margins)
 
 
-def closed(flown: Flown, reach: Array) -> Flown | None:
+def closed(flown: Flown, reach: Array, exact: bool) -> Flown | None:
     """Least-norm Newton steps on the flown miss until it is gone. None if they stall.
 
     The mean model gives the Jacobian, and Broyden's update mends it where the model is rough, as under drag.
     """
-    places = flown.trial.places
+    first, true = flown, fly(flown.trial, exact=True) if flown.rough else flown
+    if true is None:
+        return None
+    flown, places = true, flown.trial.places
     movable = (places > reach[:, 0] + GAP) & (places < reach[:, 1] - GAP)
     mending, best, stalls = np.eye(6), flown, 0
     for _ in range(_MAX_FLIGHTS):
         if best.miss_m < CLOSED_M or stalls == (2 if best.miss_m < _GOOD_ENOUGH_M else 5):
             break
         asked = mending @ flown.trial.miss
-        following = fly(flown.trial.stepped(asked, movable))
+        following = fly(flown.trial.stepped(asked, movable), exact=exact or not first.rough)
         if following is None:
             break
+        if following.rough:
+            following = _mended(following, first, true)
         answer = mending @ (flown.trial.miss - following.trial.miss)
         if following.trial.miss_size > 0.02 * flown.trial.miss_size and asked @ answer > 0.05 * (asked @ asked):
             mending = mending + np.outer(asked - answer, asked @ mending) / (asked @ answer)

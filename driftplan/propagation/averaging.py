@@ -204,11 +204,50 @@ def _step_size(x: Array, slope: Array, apse: float, node: float, forces: Array) 
 
 
 @kernel
+def _advance(
+    x: Array, rate: Array, most: float, lag: float, forces: Array, table: Array
+) -> tuple[float, float, float, Array, Array, Array]:
+    """One Runge-Kutta step of up to `most` radians, either way, in axes that turn at J2's rates.
+
+    Returns the step, those two rates, and in those axes the first and last slopes and the elements reached.
+    """
+    cos_i = 2 / (1 + x[3] * x[3] + x[4] * x[4]) - 1
+    node = -1.5 * forces[ZONALS] * cos_i / (x[0] * x[0])
+    apse = node + 0.75 * forces[ZONALS] * (5 * cos_i * cos_i - 1) / (x[0] * x[0])
+    first = _plus(rate, 0.0, rate)
+    first[1], first[2] = rate[1] + apse * x[2], rate[2] - apse * x[1]
+    first[3], first[4] = rate[3] + node * x[4], rate[4] - node * x[3]
+    step = math.copysign(min(_step_size(x, first, apse, node, forces), abs(most)), most)
+    second = _slow_rates(_plus(x, step / 2, first), step / 2, apse, node, lag, forces, table)
+    third = _slow_rates(_plus(x, step / 2, second), step / 2, apse, node, lag, forces, table)
+    fourth = _slow_rates(_plus(x, step, third), step, apse, node, lag, forces, table)
+    end = _plus(_plus(_plus(_plus(x, step / 6, first), step / 3, second), step / 3, third), step / 6, fourth)
+    return step, apse, node, first, fourth, end
+
+
+@kernel
+def carry(point: Array, forces: Array, table: Array, turns: int) -> int:
+    """Advance `point` in place by whole turns of true longitude."""
+    x, left = mean_of(point, forces, table), TAU * turns
+    lag = average(x, forces, table)[0][TIME] - _mean_rate(x, 0.0, forces, table)[TIME]
+    while left > 0:
+        if not (x[0] > 0 and x[1] * x[1] + x[2] * x[2] < MAX_ECCENTRICITY**2):
+            return DIVERGED
+        step, apse, node, _, _, end = _advance(x, _mean_rate(x, lag, forces, table), left, lag, forces, table)
+        x, left = _turned(end, apse * step, node * step), left - step
+    w = average(x, forces, table)[1]
+    for row in range(6):
+        point[row] = x[row] + w[row, 0]
+    point[TURNS] += turns
+    return ARRIVED
+
+
+@kernel
 def sample(point: Array, forces: Array, table: Array, times: Array, points: Array, extremes: Array) -> int:
     """Osculating points at `times`, which run one way from the point's own time.
 
-    The mean elements advance by Runge-Kutta steps of many revolutions, in axes that turn at J2's rates. Each
-    output is x + w at the grid node nearest its time, carried over the last few degrees by the integrator.
+    The mean elements advance by steps of many revolutions. Each output is x + w at the grid node nearest its time,
+    carried over the last few degrees by the integrator.
     """
     x = mean_of(point, forces, table)
     direction = 1.0 if times[-1] >= point[TIME] else -1.0
@@ -222,18 +261,8 @@ def sample(point: Array, forces: Array, table: Array, times: Array, points: Arra
         point[TIME], extremes[0] = x[TIME], min(extremes[0], x[0] / (1 + e))
         if extremes[0] < forces[REENTRY_RADIUS]:
             return REENTERED
-        cos_i = 2 / (1 + x[3] * x[3] + x[4] * x[4]) - 1
-        node = -1.5 * forces[ZONALS] * cos_i / (x[0] * x[0])
-        apse = node + 0.75 * forces[ZONALS] * (5 * cos_i * cos_i - 1) / (x[0] * x[0])
-        first = _plus(rate, 0.0, rate)
-        first[1], first[2] = rate[1] + apse * x[2], rate[2] - apse * x[1]
-        first[3], first[4] = rate[3] + node * x[4], rate[4] - node * x[3]
         to_end = abs(times[-1] - x[TIME]) / rate[TIME] + 1.0
-        step = direction * min(_step_size(x, first, apse, node, forces), to_end)
-        second = _slow_rates(_plus(x, step / 2, first), step / 2, apse, node, lag, forces, table)
-        third = _slow_rates(_plus(x, step / 2, second), step / 2, apse, node, lag, forces, table)
-        fourth = _slow_rates(_plus(x, step, third), step, apse, node, lag, forces, table)
-        end = _plus(_plus(_plus(_plus(x, step / 6, first), step / 3, second), step / 3, third), step / 6, fourth)
+        step, apse, node, first, fourth, end = _advance(x, rate, direction * to_end, lag, forces, table)
         while done < len(times) and direction * (end[TIME] - times[done]) >= 0:
             index = round((travelled + (times[done] - x[TIME]) / (end[TIME] - x[TIME]) * step) * count / TAU)
             s = index * TAU / count - travelled

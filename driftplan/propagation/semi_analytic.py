@@ -32,6 +32,11 @@ def sample(field: Field, point: Array, times_s: Array) -> tuple[Array, float]:
     return points, float(extremes[0])
 
 
+def carry(field: Field, point: Array, turns: int) -> None:
+    """Advance an osculating point in place by whole turns of true longitude."""
+    field.check(averaging.carry(point, field.packed, averaging.grid(point, field.packed), turns), point)
+
+
 def longitude_mean(field: Field, point: Array) -> Array:
     """The theory's own mean elements (p, f, g, h, k, t) at an osculating point."""
     return averaging.mean_of(point, field.packed, averaging.grid(point, field.packed))

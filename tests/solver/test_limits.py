@@ -87,8 +87,8 @@ def test_propellant_follows_the_rocket_equation():
 
 
 def test_drag_is_made_good_where_the_drift_orbit_is_low():
-    craft = {"ballistic_m2_kg": 0.01}
-    plan = driftplan.solve(problem(orbit(330, 51.6, **craft), orbit(400, 51.6, -11, **craft), 30, forces={"drag": True}))
+    chaser, target = orbit(330, 51.6, ballistic_m2_kg=0.01), orbit(400, 51.6, -11, ballistic_m2_kg=0.01)
+    plan = driftplan.solve(problem(chaser, target, 30, forces={"drag": True}))
     assert sampled_altitudes_km(plan).min() >= 200
     assert plan.total_dv_m_s < 200
 

@@ -53,7 +53,8 @@ def test_without_oblateness_the_cost_is_hohmanns():
     plan = driftplan.solve(problem(orbit(600, 40), orbit(900, 40, 0, 100), 10, forces={"zonal_degree": 0}))
     mu, (low, high) = plan.body.mu_km3_s2, plan.body.radius_km + np.array([600, 900])
     up, round_off = math.sqrt(2 * high / (low + high)) - 1, 1 - math.sqrt(2 * low / (low + high))
-    assert plan.total_dv_m_s == pytest.approx(1000 * (up * math.sqrt(mu / low) + round_off * math.sqrt(mu / high)), 1e-4)
+    hohmann_m_s = 1000 * (up * math.sqrt(mu / low) + round_off * math.sqrt(mu / high))
+    assert plan.total_dv_m_s == pytest.approx(hohmann_m_s, rel=1e-4)
 
 
 @pytest.mark.parametrize(
