@@ -9,6 +9,9 @@ from scipy.integrate import solve_ivp
 from driftplan.propagation.atmosphere import LAYERS
 
 AU_KM = 149597870.7
+# The density is exponential between the table's heights, and keeps the last scale height above them.
+BASES_KM = np.append(LAYERS[:, 0], LAYERS[-1, 0] + 100 * LAYERS[-1, 2])
+LOG_DENSITIES = np.append(np.log(LAYERS[:, 1]), math.log(LAYERS[-1, 1]) - 100)
 MU_KM3_S2 = {"sun": 1.32712440042e11, "moon": 4902.8001}
 
 
@@ -32,9 +35,9 @@ def gravity(body, zonals, x, y, z):
 
 def drag(body, ballistic_m2_kg, r, v):
     altitude_km = np.linalg.norm(r) - body.radius_km
-    base_km, density_kg_m3, scale_km = LAYERS[LAYERS[:, 0] <= altitude_km][-1]
+    log_density = np.interp(altitude_km, BASES_KM, LOG_DENSITIES)
     airspeed_m_s = 1000 * (v - body.rotation_rad_s * np.array([-r[1], r[0], 0]))
-    pressure = 0.5 * density_kg_m3 * math.exp((base_km - altitude_km) / scale_km) * np.linalg.norm(airspeed_m_s)
+    pressure = 0.5 * math.exp(log_density) * np.linalg.norm(airspeed_m_s)
     return -pressure * ballistic_m2_kg * airspeed_m_s / 1000
 
 

@@ -17,6 +17,7 @@ STATE_KEYS = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 NOMINAL_MASS = "USER_DEFINED_MASS_IS_NOMINAL"  # marks an OPM of ours whose MASS is there only because one is demanded
 
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+(?:[eE][+-]?\d+)?")
+_DATUM = re.compile(r"\d[.,]\d|\d{4}")
 _REPEATABLE = ("COMMENT", "MAN_", "USER_DEFINED")
 _DELIMITERS = ",;\t|"
 
@@ -77,7 +78,8 @@ def from_csv(text: str) -> list[Message]:
         raise InputError(f"line {top + reader.line_num} is not valid CSV: {error}") from None
     return [
         _csv_message(f"line {number}", header, cells) for number, cells in rows
-        if "".join(cells).strip() and not cells[0].startswith("#") and [_keyword(cell) for cell in cells] != header
+        if _DATUM.search(" ".join(cells))  # a blank row or one of units has none
+        and not cells[0].startswith("#") and [_keyword(cell) for cell in cells] != header
     ]
 
 

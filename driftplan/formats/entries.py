@@ -1,6 +1,7 @@
 """The objects in an orbit file, and choosing among them. An orbit is built only when it is asked for."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -95,7 +96,7 @@ def _matches(entries: list[Entry], wanted: str) -> list[Entry]:
 
 
 def _folded(text: str | None) -> str:
-    return " ".join((text or "").casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", text or "").casefold().split())
 
 
 def _listing(entries: list[Entry]) -> str:

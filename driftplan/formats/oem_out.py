@@ -8,7 +8,7 @@ import numpy as np
 
 from driftplan.errors import InputError
 from driftplan.formats.ccsds_out import Reference, comments, header, keyword, metadata, reference
-from driftplan.problems.flight import chaser_flight, fire, firings, thrusting
+from driftplan.problems.flight import Firing, arc_states, chaser_flight, fire, firings
 from driftplan.problems.plan import Plan
 from driftplan.propagation.frames import rotated
 from driftplan.propagation.numerical import Flight
@@ -27,6 +27,7 @@ class _Stretch(NamedTuple):
     flight: Flight
     begin_s: float
     end_s: float
+    arc: Firing | None = None
 
     @property
     def state_count(self) -> int:
@@ -56,16 +57,18 @@ def _stretches(plan: Plan) -> Iterator[_Stretch]:
         flight.coast_to(burn.t_s)
         begin_s = burn.t_s + burn.duration_s
         if burn.duration_s:
-            arc = thrusting(field, burn, craft) if any(burn.dv_m_s) else field
-            yield _Stretch(f"Burn {index}", Flight(arc, flight.state, burn.t_s), burn.t_s, begin_s)
+            yield _Stretch(f"Burn {index}", Flight(field, flight.state, burn.t_s), burn.t_s, begin_s, burn)
         fire(flight, burn, craft)
     yield _Stretch("Coast to the meeting", flight, begin_s, plan.duration_s)
 
 
 def _segment(plan: Plan, start: Reference, stretch: _Stretch) -> list[str]:
     times_s = np.linspace(stretch.begin_s, stretch.end_s, stretch.state_count)
-    states = rotated(start.matrix, stretch.flight.field.state(stretch.flight.sample(times_s)))
-    stamps = start.epoch.isoformats(times_s)
+    if stretch.arc is None:
+        flown = stretch.flight.field.state(stretch.flight.sample(times_s))
+    else:
+        flown = arc_states(stretch.flight, stretch.arc, plan.problem.chaser.craft, times_s)
+    states, stamps = rotated(start.matrix, flown), start.epoch._isoformats(times_s)
     return [
         "", "META_START", *metadata(plan, start.frame), keyword("START_TIME", stamps[0]),
         keyword("STOP_TIME", stamps[-1]), keyword("INTERPOLATION", "LAGRANGE"),

@@ -1,5 +1,6 @@
 """Reading a plan file back. `Plan.to_dict` writes it."""
 
+import math
 from dataclasses import fields, replace
 from typing import Any, TypeVar
 
@@ -19,6 +20,7 @@ Record = TypeVar("Record")
 # Far above the rounding by which two machines differ on a count of revolutions, and far below any edit.
 _SAME_DURATION_S = 1e-3
 _SAME_COST_M_S = 1e-3
+_LARGEST_BURN_M_S = 1e6  # enough to turn round at the surface of the Sun
 # What a flight gives. A file that lacks any of them is flown to fill them in.
 _FLOWN_KEYS = (
     "revolutions", "revolution_difference", "way_round", "miss_m", "miss_m_s", "lowest_altitude_km",
@@ -95,6 +97,8 @@ def _firings(rows: list[Table], duration_s: float) -> list[Firing]:
             require(row, "t_s", "dv_m_s")
             t_s = number("t_s", row["t_s"], least=0)
             burn = Firing(t_s, vector("dv_m_s", row["dv_m_s"]), number("duration_s", row.get("duration_s", 0), least=0))
+            if math.hypot(*burn.dv_m_s) > _LARGEST_BURN_M_S:
+                raise InputError(f"dv_m_s = {row['dv_m_s']} is over the limit of {_LARGEST_BURN_M_S:,.0f} m/s")
             if t_s < free_s:
                 raise InputError(f"t_s = {t_s} is before the previous burn ends, at {free_s}; list the burns in order")
             free_s = t_s + burn.duration_s

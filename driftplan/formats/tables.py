@@ -13,7 +13,7 @@ from driftplan.errors import InputError, whole_number
 Table = dict[str, Any]
 Record = TypeVar("Record")
 
-DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+DECIMAL = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _JSON_START = re.compile(r"\s*(?:\{|\[\s*(?:[{\]\d]|\"[^\"\n]*\"\s*,))")
 _TEXT_KEYS = frozenset({"name", "object", "object_id", "file", "epoch", "method"})
 _SHOWN_CHARACTERS = 80

@@ -15,6 +15,9 @@ _MARKS = (
 )
 # Marks left where files were joined, the end-of-file character of DOS, and what web pages put for a space.
 _DEBRIS = {"\ufeff": "", "\u200b": "", "\x1a": "", "\xa0": " ", "\r\n": "\n", "\r": "\n"}
+# The fences round text copied from a chat or a README, and the comments that JSON lacks but people write.
+_WRAPPING = re.compile(r"^(?:```\w*[ \t]*|[ \t]*// .*)$", re.MULTILINE)
+_UNDECODED = re.compile("[\udc80-\udcff]")
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 
@@ -23,6 +26,7 @@ def read_text(path: Path) -> str:
     text = _decoded(_read_bytes(path))
     for debris, clean in _DEBRIS.items():
         text = text.replace(debris, clean)
+    text = _WRAPPING.sub("", text)
     if "\0" in text:
         raise InputError(f"{path} is not a text file; if it is compressed or a workbook, unpack or export it first")
     if not text.strip():
@@ -74,4 +78,6 @@ def _decoded(content: bytes) -> str:
         except (UnicodeError, LookupError):
             continue
     # Keys and numbers are ASCII in every legacy code page, so a wrong guess can touch only names and comments.
-    return content.decode("cp1252", "replace")
+    # Whatever is sound UTF-8 stays so, since an editor may have put one stray byte in such a file.
+    text = content.decode("utf-8", "surrogateescape")
+    return _UNDECODED.sub(lambda byte: byte[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"), text)

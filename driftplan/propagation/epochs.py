@@ -18,7 +18,7 @@ _TAI_AHEAD_S = {"TAI": 0.0, "TT": -_TT_AHEAD_OF_TAI_S, "TDB": -_TT_AHEAD_OF_TAI_
 TIME_SCALES = ("UTC", "UT1", *_TAI_AHEAD_S)
 
 _PATTERN = re.compile(
-    r"(?P<year>\d{4})-(?:(?P<month>\d\d?)-(?P<day>\d\d?)|(?P<day_of_year>\d{3}))"
+    r"(?P<year>\d{4})[-/](?:(?P<month>\d\d?)[-/](?P<day>\d\d?)|(?P<day_of_year>\d{3}))"
     r"(?:(?:T|\s+)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d*)?))?)?"
     r"\s*(?:Z|UTC|(?P<sign>[+-])(?P<offset_hours>[01]\d|2[0-3]):?(?P<offset_minutes>[0-5]\d)?)?",
     re.IGNORECASE | re.ASCII,
@@ -52,12 +52,12 @@ class Epoch:
         if status < 0 or status >= 2:
             raise InputError(f"epoch = {text!r} is not a time: that minute has no second {second:g}")
         if leaps:
-            return Epoch.from_utc_jd(day, fraction)
+            return Epoch._from_utc_jd(day, fraction)
         epoch = Epoch._from_tai_jd(day, fraction).plus(_TAI_AHEAD_S[scale])
         return epoch.plus(-ufunc.dtdb(day, fraction, 0.0, 0.0, 0.0, 0.0)) if scale == "TDB" else epoch
 
     @staticmethod
-    def from_utc_jd(day: float, fraction: float) -> "Epoch":
+    def _from_utc_jd(day: float, fraction: float) -> "Epoch":
         """Build from a two-part UTC Julian date."""
         return Epoch._from_tai_jd(*ufunc.utctai(day, fraction)[:2])
 
@@ -93,9 +93,9 @@ class Epoch:
 
     def isoformat(self, decimals: int = 9) -> str:
         """UTC text without a zone letter, with exactly this many decimals of a second."""
-        return self.isoformats([0.0], decimals)[0]
+        return self._isoformats([0.0], decimals)[0]
 
-    def isoformats(self, times_s: ArrayLike, decimals: int = 9) -> list[str]:
+    def _isoformats(self, times_s: ArrayLike, decimals: int = 9) -> list[str]:
         """`isoformat` of each instant this many seconds later."""
         whole, part = np.divmod(times_s, 1.0)  # as in `plus`, so that both give the same nanosecond
         days, rest_s = np.divmod(whole, 86400.0)

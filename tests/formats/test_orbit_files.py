@@ -183,6 +183,7 @@ SAVED_AS = {
     "utf-16": lambda text: text.encode("utf-16"),
     "utf-16 without a mark": lambda text: text.encode("utf-16-be"),
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "fenced": lambda text: f"```text\n{text}\n```\n".encode(),
     "lower case": lambda text: text.lower().encode(),
 }
 
@@ -203,6 +204,16 @@ def test_a_legacy_code_page_in_comments(written, comment, code_page):
 def test_semicolon_csv_with_decimal_commas(written):
     text = "Exported from a spreadsheet\n" + samples.omm_csv().replace(",", ";").replace(".", ",") + ";;;;\n"
     assert load_orbit(written(text, "sheet")) == load_orbit(written(samples.omm_csv(), "clean"))
+
+
+def test_a_csv_row_of_units_is_no_object(written):
+    text = samples.omm_csv().replace("\n", "\n,,UTC,rev/day,,deg,deg,deg,deg,,,,,,1/ER,rev/day**2,rev/day**3\n", 1)
+    assert load_orbit(written(text, "sheet")) == load_orbit(written(samples.omm_csv(), "clean"))
+
+
+def test_accents_survive_a_stray_byte_and_match_however_they_are_composed(written):
+    path = written(b"# 52\xb0\n" + (tle("PLÉIADES") + tle("SPOT", number="71002")).encode())
+    assert load_orbit(path, "ple\u0301iades").craft.name == "PLÉIADES"
 
 
 def test_a_csv_row_that_lost_its_shape_is_refused(written):

@@ -77,6 +77,7 @@ def test_an_edited_burn_is_noticed_and_fails(plan):
     ({"burns": [{"t_s": 0, "dv_m_s": [math.nan, 0, 0]}]}, r"burns\[0\].dv_m_s = nan"),
     ({"burns": [{"t_s": t_s, "dv_m_s": [1, 0, 0]} for t_s in (9, 5)]}, r"burns\[1\].t_s = 5.0 .* in order"),
     ({"burns": [{"t_s": 1e8, "dv_m_s": [1, 0, 0]}]}, "after the meeting"),
+    ({"burns": [{"t_s": 0, "dv_m_s": [1e308, 0, 0]}]}, "over the limit"),
     ({"miss_m": "small"}, "miss_m = 'small' is not a number"),
 ])
 def test_a_damaged_plan_names_the_key(globalstar_plan, changes, message):

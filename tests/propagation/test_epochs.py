@@ -10,7 +10,7 @@ from driftplan import Epoch, InputError
 @pytest.mark.parametrize("spelling", [
     "2026-04-27T06:30:00", "2026-04-27T06:30:00Z", "2026-04-27T06:30:00.000000", "2026-04-27 06:30:00",
     "2026-04-27t06:30z", "2026-04-27T08:30:00+02:00", "2026-04-26T23:00:00-0730", "2026-117T06:30:00",
-    "2026-04-27 06:30:00,0 UTC", " 2026-4-27 6:30 ", dt.datetime(2026, 4, 27, 6, 30),
+    "2026-04-27 06:30:00,0 UTC", " 2026-4-27 6:30 ", "2026/04/27 06:30", dt.datetime(2026, 4, 27, 6, 30),
     dt.datetime(2026, 4, 27, 7, 30, tzinfo=dt.timezone(dt.timedelta(hours=1))),
 ])
 def test_every_spelling_is_one_instant(spelling):
@@ -21,7 +21,7 @@ def test_every_spelling_is_one_instant(spelling):
 def test_a_leap_second_is_counted():
     before = Epoch.parse("2016-12-31T23:59:00")
     assert str(before.plus(120)) == "2017-01-01T00:00:59Z"
-    assert before.isoformats([60.5, 61, -86400], 1) == [
+    assert before._isoformats([60.5, 61, -86400], 1) == [
         "2016-12-31T23:59:60.5", "2017-01-01T00:00:00.0", "2016-12-30T23:59:00.0",
     ]
     assert Epoch.parse("2016-12-31T23:59:60").seconds_since(before) == 60
