@@ -15,6 +15,7 @@ from driftplan.execution.burn_errors import Errors
 from driftplan.execution.burn_sequence import BurnSimulation, simulate
 from driftplan.execution.dispersion import Dispersion
 from driftplan.execution.remainder import remainder
+from driftplan.execution.spacecraft import Spacecraft
 from driftplan.formats import orbit_files, spacecraft_file, tables
 from driftplan.formats.entries import Setting
 from driftplan.problems.plan import Plan
@@ -31,10 +32,16 @@ def burn(spacecraft: File | Mapping[str, Any], dv_m_s: float) -> BurnSimulation:
     `spacecraft` is "four-engine", "fixed-engine", "gimballed", a TOML or JSON file, or a dict with the same keys.
     One that cannot hold its attitude raises InfeasibleError, with the cause.
     """
-    if isinstance(spacecraft, Mapping):
-        return simulate(spacecraft_file.read_spacecraft(spacecraft), dv_m_s)
-    path = Path(_path("spacecraft", spacecraft, "a built-in name, a dict"))
-    return simulate(spacecraft_file.read_file(path), dv_m_s)
+    craft = _read_spacecraft(spacecraft)
+    if isinstance(craft, Errors):
+        raise InputError("this is the result of a burn, not a spacecraft; give it to disperse as --spacecraft")
+    return simulate(craft, dv_m_s)
+
+
+def _read_spacecraft(source: File | Mapping[str, Any]) -> Spacecraft | Errors:
+    if isinstance(source, Mapping):
+        return spacecraft_file.read_content(source)
+    return spacecraft_file.read_file(Path(_path("spacecraft", source, "a built-in name, a dict")))
 
 
 def disperse(
@@ -47,6 +54,7 @@ def disperse(
     navigation_m_s: float | None = None,
     spacecraft: BurnSimulation | File | Mapping[str, Any] | None = None,
     corrections: int = 0,
+    tracking_s: float | None = None,
     samples: int = 1000,
     seed: int = 0,
     jobs: int | None = None,
@@ -56,8 +64,10 @@ def disperse(
     """Fly a plan many times with random errors, and report percentiles of the miss and of the total ΔV.
 
     The errors are standard deviations, and zero unless given. `spacecraft` supplies the first three where they are
-    not given: it is a result of `burn`, or anything that `burn` takes, which is then simulated for the plan's mean
-    burn. Each of the `corrections` determines the orbit and targets all the remaining burns again.
+    not given: it is a result of `burn` or its JSON file, or anything that `burn` takes, which is then simulated for the
+    plan's mean burn. Each of the `corrections` targets all the remaining burns again, and comes at least `tracking_s`
+    (by default a revolution) after the burn before it.
+
     `progress(done, total)` hears of finished samples. The result depends on `seed`, never on `jobs` or `scheduler`.
     """
     _check_plan(plan)
@@ -65,12 +75,20 @@ def disperse(
         "magnitude_percent": magnitude_percent, "pointing_deg": pointing_deg, "tail_off_m_s": tail_off_m_s,
         "navigation_m": navigation_m, "navigation_m_s": navigation_m_s,
     }
-    if not isinstance(spacecraft, BurnSimulation | None):
-        spacecraft = burn(spacecraft, dispersion.typical_burn_m_s(plan))
-    errors = Errors.of(spacecraft) if spacecraft else Errors()
+    errors, warnings = (Errors(), ()) if spacecraft is None else _engine_errors(spacecraft, plan)
     errors = replace(errors, **{key: size for key, size in given.items() if size is not None})
-    result = dispersion.disperse(plan, errors, corrections, samples, seed, jobs, scheduler, progress)
-    return replace(result, warnings=(*(spacecraft.warnings if spacecraft else ()), *result.warnings))
+    result = dispersion.disperse(plan, errors, corrections, samples, seed, tracking_s, jobs, scheduler, progress)
+    return replace(result, warnings=(*warnings, *result.warnings))
+
+
+def _engine_errors(source: BurnSimulation | File | Mapping[str, Any], plan: Plan) -> tuple[Errors, tuple[str, ...]]:
+    """The errors of a simulated burn, and its warnings."""
+    found = source if isinstance(source, BurnSimulation) else _read_spacecraft(source)
+    if isinstance(found, Errors):
+        return found, ()
+    done = simulate(found, dispersion.typical_burn_m_s(plan)) if isinstance(found, Spacecraft) else found
+    with tables.within(f"the errors of {done.spacecraft.name} in a burn of {done.commanded_dv_m_s:.3g} m/s"):
+        return Errors.of_burn(done.magnitude_error_percent, done.pointing_error_deg, done.tail_off_m_s), done.warnings
 
 
 def replan(

@@ -19,9 +19,12 @@ def command(
     navigation_m: Annotated[Sigma, typer.Option(metavar="R", help="Error of tracked position, on each axis.")] = None,
     navigation_m_s: Annotated[Sigma, typer.Option(metavar="V", help="Error of tracked velocity, likewise.")] = None,
     spacecraft: Annotated[
-        str | None, typer.Option(metavar="CRAFT", help="Take the first three errors from `driftplan burn CRAFT`.")
+        str | None, typer.Option(metavar="CRAFT", help="The first three errors, from burn's SPACECRAFT or its JSON.")
     ] = None,
     corrections: Annotated[int, typer.Option(metavar="K", help="Mid-course corrections to place.")] = 0,
+    tracking_s: Annotated[
+        float | None, typer.Option(metavar="T", help="Least time from a burn to a correction; by default a revolution.")
+    ] = None,
     samples: Annotated[int, typer.Option(metavar="N", help="Flights to make.")] = 1000,
     seed: Annotated[int, typer.Option(metavar="S", help="The same seed gives the same result.")] = 0,
     jobs: Jobs = None,
@@ -44,6 +47,6 @@ def command(
         result = disperse(
             loaded, magnitude_percent=magnitude_percent, pointing_deg=pointing_deg, tail_off_m_s=tail_off_m_s,
             navigation_m=navigation_m, navigation_m_s=navigation_m_s, spacecraft=spacecraft, corrections=corrections,
-            samples=samples, seed=seed, jobs=jobs, scheduler=scheduler, progress=progress,
+            tracking_s=tracking_s, samples=samples, seed=seed, jobs=jobs, scheduler=scheduler, progress=progress,
         )
     finish(result, describe_dispersion, as_json, outputs)

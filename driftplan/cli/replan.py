@@ -1,5 +1,6 @@
 """`driftplan replan`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -26,6 +27,8 @@ def command(
     begin("Plan", outputs)
     from driftplan.api.executing import replan
     from driftplan.api.loading import load_plan
-    from driftplan.report.plan_text import describe_plan
+    from driftplan.report.replan_text import describe_replan
 
-    finish(replan(load_plan(plan), chaser, target, at_days=at_days, backend=backend), describe_plan, as_json, outputs)
+    old = load_plan(plan)
+    new = replan(old, chaser, target, at_days=at_days, backend=backend)
+    finish(new, partial(describe_replan, old), as_json, outputs)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from driftplan.errors import set_number
-from driftplan.execution.burn_sequence import BurnSimulation
 from driftplan.propagation.kernel import Array
 
 # Beyond these a draw could reverse a burn or leave the orbit, and no longer stands for an error.
@@ -32,11 +31,11 @@ class Errors:
             set_number(self, key, least=0, most=most)
 
     @staticmethod
-    def of(simulation: BurnSimulation) -> "Errors":
-        """What a simulated burn got wrong, taken as one standard deviation."""
+    def of_burn(magnitude_error_percent: float, pointing_error_deg: float, tail_off_m_s: float) -> "Errors":
+        """What a simulated burn got wrong, taken as one standard deviation. Two axes share its pointing error."""
         return Errors(
-            magnitude_percent=abs(simulation.magnitude_error_percent), tail_off_m_s=simulation.tail_off_m_s,
-            pointing_deg=simulation.pointing_error_deg / math.sqrt(2),
+            magnitude_percent=abs(magnitude_error_percent), pointing_deg=pointing_error_deg / math.sqrt(2),
+            tail_off_m_s=tail_off_m_s,
         )
 
     def delivered(self, dv_m_s: Array, draws: Array) -> Array:

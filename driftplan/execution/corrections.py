@@ -19,6 +19,7 @@ from driftplan.propagation.numerical import Flight
 # Targeting stops at this share of the error that the engine will make in the same change, or of the change itself.
 _SHARE_OF_ERROR, _SHARE_OF_CHANGE = 0.2, 1e-5
 _CAUTION = 3.0  # a step may leave this many times the share of the miss that the last measured one left
+_SPACING_MARGIN = 1.1  # places stand for times only roughly
 _MAX_ITERATIONS = 10
 _MAX_CANDIDATES = 90
 _LEAD = TAU / 8  # left free before a planned burn and before the meeting
@@ -108,13 +109,13 @@ class Guidance:
         return min(tried, key=lambda attempt: attempt[0])[1]
 
 
-def schedule(plan: Plan, errors: Errors, count: int) -> Schedule:
-    """The plan with up to `count` corrections; fewer if there is no room for that many."""
+def schedule(plan: Plan, errors: Errors, count: int, tracking_s: float) -> Schedule:
+    """The plan with up to `count` corrections, each `tracking_s` after any burn; fewer if there is no room."""
     course, places, pushes = Course.of(plan, arcs=any(burn.duration_s for burn in plan.burns))
     bare = Schedule(course, places, pushes, np.ones(len(places), dtype=bool), np.zeros((0, 6, 3)), np.zeros((0, 6)))
     if count == 0:
         return bare
-    gap = _tracking_gap(plan, course)
+    gap = max(tracking_s, _SPACING_MARGIN * plan.problem.transfer.min_burn_spacing_s) * course.rate_rad_s
     offered, times_s = _candidates(plan, course, places, pushes, gap)
     if not len(offered):
         return bare
@@ -144,16 +145,10 @@ def _with_bias(timetable: Schedule) -> Schedule:
     return replace(timetable, bias=bias)
 
 
-def _tracking_gap(plan: Plan, course: Course) -> float:
-    """Radians from any burn to the next correction: a revolution, in which the orbit is determined again."""
-    whole = course.end_place - unwrapped_longitude(course.start.point)
-    return max(min(TAU, whole / 10), 1.1 * plan.problem.transfer.min_burn_spacing_s * course.rate_rad_s)
-
-
 def _candidates(plan: Plan, course: Course, places: Array, pushes: Array, gap: float) -> tuple[Array, list[float]]:
     """Places open to a correction, and their times. They thin out geometrically from both ends of each coast."""
     limits = plan.problem.transfer
-    lead = max(min(_LEAD, gap), 1.1 * limits.min_burn_spacing_s * course.rate_rad_s)
+    lead = max(min(_LEAD, gap), _SPACING_MARGIN * limits.min_burn_spacing_s * course.rate_rad_s)
     edges = np.array([unwrapped_longitude(course.start.point), *places, course.end_place])
     reach = np.array([0.0, *(burn.duration_s * course.rate_rad_s / 2 for burn in plan.burns), 0.0])
     found: list[float] = []
@@ -167,7 +162,8 @@ def _candidates(plan: Plan, course: Course, places: Array, pushes: Array, gap: f
         for edge, way in zip(np.interp(np.multiply(window, DAY_S), edges_s, edges), (-1, 1), strict=True):
             beside = edge + way * gap * np.array([0.25, 0.5, 0.75, 1.5, 3.2])
             found += [p for p in beside if np.all((p > edges + reach + gap) | (p < edges - reach - lead))]
-    offered = np.unique([place for place in found if edges[0] < place < edges[-1]])
+    earliest = edges[1 if len(places) else 0]  # before the first burn there is nothing to correct
+    offered = np.unique([place for place in found if earliest < place < edges[-1]])
     if len(offered) > _MAX_CANDIDATES:
         offered = offered[np.linspace(0, len(offered) - 1, _MAX_CANDIDATES).round().astype(int)]
     order = np.argsort(np.append(offered, places))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from driftplan.errors import DriftplanError, InfeasibleError, whole_number
+from driftplan.errors import DriftplanError, InfeasibleError, number, whole_number
 from driftplan.execution.burn_errors import Errors
 from driftplan.execution.corrections import Guidance, Schedule, schedule
 from driftplan.execution.course import fork
@@ -21,8 +21,9 @@ from driftplan.propagation.numerical import Flight
 
 MAX_SAMPLES, MAX_CORRECTIONS = 100_000, 20
 _BATCH = 10  # samples in a task: enough to outweigh sending it to a worker
-_REVOLUTION_S = 5e-6  # a first guess at the time to fly one, for deciding on a pool
+_REVOLUTION_S = 1e-5  # a first guess at the time to fly one, for deciding on a pool
 _FEW_SAMPLES = 100
+_LEAST_TRACKINGS = 10  # tracking takes a revolution, unless the whole transfer is shorter than this many
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class Dispersion:
     errors: Errors
     samples: int
     seed: int
+    tracking_s: float
     correction_times_s: tuple[float, ...]
     miss_km: Spread
     miss_m_s: Spread
@@ -82,7 +84,7 @@ class Dispersion:
         spreads = ("miss_km", "miss_m_s", "total_dv_m_s", "correction_dv_m_s")
         return {
             "name": self.plan.problem.name,
-            **{key: getattr(self, key) for key in ("samples", "seed", "lost", "corrections")},
+            **{key: getattr(self, key) for key in ("samples", "seed", "lost", "corrections", "tracking_s")},
             "errors": asdict(self.errors),
             "correction_times_s": list(self.correction_times_s),
             **{key: getattr(self, key).to_dict() for key in spreads},
@@ -100,15 +102,18 @@ def typical_burn_m_s(plan: Plan) -> float:
 
 
 def disperse(
-    plan: Plan, errors: Errors, corrections: int, samples: int, seed: int, jobs: int | None = None,
-    scheduler: str | None = None, progress: Callable[[int, int], object] | None = None,
+    plan: Plan, errors: Errors, corrections: int, samples: int, seed: int, tracking_s: float | None,
+    jobs: int | None, scheduler: str | None, progress: Callable[[int, int], object] | None,
 ) -> Dispersion:
     """Fly the samples. Each draws from its own stream, so neither the workers nor the sample count changes it."""
     corrections = whole_number("corrections", corrections, least=0, most=MAX_CORRECTIONS)
     samples = whole_number("samples", samples, least=1, most=MAX_SAMPLES)
     seed = seed if type(seed) is int and seed >= 0 else whole_number("seed", seed, least=0)  # a float would round it
     check_workers(jobs, scheduler)
-    timetable = schedule(plan, errors, corrections)
+    if tracking_s is None:
+        tracking_s = plan.duration_s / max(plan.revolutions, _LEAST_TRACKINGS)
+    tracking_s = number("tracking_s", tracking_s, least=0)
+    timetable = schedule(plan, errors, corrections, max(tracking_s, 1.0))
     campaign = _Campaign(timetable, firings(plan), plan.duration_s, plan.problem._aim, errors, seed)
     batches = [range(first, min(first + _BATCH, samples)) for first in range(0, samples, _BATCH)]
     done = 0
@@ -129,10 +134,11 @@ def disperse(
         )
     miss_km, miss_m_s, total_m_s, corrected_m_s, lowest_km = flown.T
     return Dispersion(
-        plan=plan, errors=errors, samples=samples, seed=seed, correction_times_s=timetable.correction_times_s,
-        miss_km=Spread.of(miss_km), miss_m_s=Spread.of(miss_m_s), total_dv_m_s=Spread.of(total_m_s),
-        correction_dv_m_s=Spread.of(corrected_m_s), lowest_altitude_km=float(lowest_km.min()),
-        lost=samples - len(flown), warnings=_warnings(plan, errors, corrections, timetable, samples, lowest_km),
+        plan=plan, errors=errors, samples=samples, seed=seed, tracking_s=tracking_s,
+        correction_times_s=timetable.correction_times_s, miss_km=Spread.of(miss_km), miss_m_s=Spread.of(miss_m_s),
+        total_dv_m_s=Spread.of(total_m_s), correction_dv_m_s=Spread.of(corrected_m_s),
+        lowest_altitude_km=float(lowest_km.min()), lost=samples - len(flown),
+        warnings=_warnings(plan, errors, corrections, timetable, samples, lowest_km),
     )
 
 
@@ -146,7 +152,7 @@ def _warnings(
         "every error is zero, so all samples are alike; give some, such as --magnitude-percent 0.5": errors == Errors(),
         "navigation errors act only through corrections, and there are none": not placed
         and (errors.navigation_m or errors.navigation_m_s),
-        f"there is room for only {placed} of the {corrections} corrections, as each needs time for tracking":
+        f"there is room for only {placed} of the {corrections} corrections; lower tracking_s, or ease the limits":
             placed < corrections,
         f"{lost} of {samples} samples come down or escape, and are left out of the percentiles": lost,
         f"{low} of {samples} samples dip under min_altitude_km = {floor_km:g}, to {lowest_km.min():.1f} km at worst; "

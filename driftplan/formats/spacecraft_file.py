@@ -1,16 +1,18 @@
-"""Spacecraft files for the burn simulation, and the built-in examples."""
+"""Spacecraft files for the burn simulation, the built-in examples, and saved results of it."""
 
 from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
 
-from driftplan.errors import InputError
+from driftplan.errors import InputError, number
+from driftplan.execution.burn_errors import Errors
 from driftplan.execution.spacecraft import CentreOfMass, Control, Engines, Gimbal, Spacecraft, Thrusters
 from driftplan.formats import tables
 from driftplan.formats.text import is_file, read_text
 
 BUILT_IN = ("four-engine", "fixed-engine", "gimballed")
 _FORMAT = 1
+_BURN_KEYS = ("magnitude_error_percent", "pointing_error_deg", "tail_off_m_s")
 _PARTS = {
     "engines": Engines, "thrusters": Thrusters, "gimbal": Gimbal, "centre_of_mass": CentreOfMass, "control": Control,
 }
@@ -26,8 +28,8 @@ def built_in_text(name: str) -> str:
     return (files(__package__) / "spacecraft" / f"{name.lower()}.toml").read_text(encoding="utf-8")
 
 
-def read_file(path: Path) -> Spacecraft:
-    """The spacecraft in a TOML or JSON file, or the built-in one of this name."""
+def read_file(path: Path) -> Spacecraft | Errors:
+    """What `read_content` finds in a TOML or JSON file, or the built-in spacecraft of this name."""
     if is_file(path) or str(path) == "-":
         text = read_text(path)
     elif str(path).lower() in BUILT_IN:
@@ -35,12 +37,15 @@ def read_file(path: Path) -> Spacecraft:
     else:
         raise InputError(f"{path} is neither a file nor a built-in spacecraft ({', '.join(BUILT_IN)})")
     with tables.within(path):
-        return read_spacecraft(tables.parse(text))
+        return read_content(tables.parse(text))
 
 
-def read_spacecraft(content: object) -> Spacecraft:
-    """The spacecraft that a table of keys and values describes."""
+def read_content(content: object) -> Spacecraft | Errors:
+    """The spacecraft that a table of keys and values describes, or the errors of the simulated burn that it holds."""
     table = tables.lowered(content)
+    if "delivered_dv_m_s" in table:
+        tables.require(table, *_BURN_KEYS)
+        return Errors.of_burn(*(number(key, table[key]) for key in _BURN_KEYS))
     tables.check_format(table, _FORMAT)
     table.pop("format", None)
     if "center_of_mass" in table and "centre_of_mass" not in table:

@@ -34,8 +34,8 @@ def plot_burn(result: BurnSimulation, axes: Sequence[Axes] | None = None) -> Fig
             middle_s, frame = stage.start_s + stage.duration_s / 2, firings.get_xaxis_transform()
             firings.text(middle_s, 1.01, stage.name, transform=frame, ha="center", va="bottom", fontsize="x-small")
     errors.set_title(
-        f"{literal(result.spacecraft.name)}: {result.delivered_dv_m_s:.3f} of {result.commanded_dv_m_s:g} m/s, "
-        f"{result.pointing_error_deg:.2f}° off"
+        f"{literal(result.spacecraft.name, most=30)}: {result.delivered_dv_m_s:.3f} of "
+        f"{result.commanded_dv_m_s:g} m/s, {result.pointing_error_deg:.2f}° off"
     )
     errors.set_ylabel("attitude error, deg")
     errors.margins(y=0.2)

@@ -22,7 +22,7 @@ def plot_dispersion(result: Dispersion, axes: Sequence[Axes] | None = None) -> F
     _draw(miss, result.miss_km, _LEAST_KM, lambda km: f"{dispersion_text.figure(km)} km")
     miss.set(xlabel="Miss at the meeting, km", ylabel="Samples within it, %")
     miss.set_title(
-        f"{literal(name) + ': ' if name else ''}{result.samples:,} sample{'s' * (result.samples != 1)}, "
+        f"{literal(name, most=20) + ': ' if name else ''}{result.samples:,} sample{'s' * (result.samples != 1)}, "
         f"{count or 'no'} correction{'s' * (count != 1)}"
     )
     planned_m_s = result.plan.total_dv_m_s

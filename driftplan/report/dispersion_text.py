@@ -44,10 +44,11 @@ def dispersion_facts(result: Dispersion) -> list[tuple[str, str]]:
         ("velocity {:g} m/s", errors.navigation_m_s),
     )
     days = ", ".join(f"{t_s / DAY_S:.2f}" for t_s in result.correction_times_s)
+    tracking = f"after at least {result.tracking_s:,.0f} s of tracking"
     lost = f", of which {result.lost:,} came down or escaped" if result.lost else ""
     return [
         ("Errors, 1σ", ", ".join(text.format(size) for text, size in sizes if size) or "none"),
-        ("Corrections", f"near day{'s' * (result.corrections > 1)} {days}" if days else "none"),
+        ("Corrections", f"near day{'s' * (result.corrections > 1)} {days}, {tracking}" if days else "none"),
         ("Reserve", f"{result.reserve_m_s:.2f} m/s beyond the planned {result.plan.total_dv_m_s:.2f} covers 99%"),
         ("Lowest altitude", f"{result.lowest_altitude_km:.1f} km; {result.plan.lowest_altitude_km:.1f} as planned"),
         ("Samples", f"{result.samples:,} with seed {result.seed}{lost}"),
