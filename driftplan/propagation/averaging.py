@@ -42,12 +42,17 @@ _MAX_STEP = 500 * TAU
 _SETTLED = 1e-10  # each pass gains three digits, and rounding in the difference above stops them near 1e-12
 
 
-def grid(point: Array, forces: Array) -> Array:
-    """Rows cos L and sin L on a grid that starts at the point, followed by the matrix that integrates on it."""
+def grid(point: Array, forces: Array, coarse: bool = False) -> Array:
+    """Rows cos L and sin L on a grid that starts at the point, followed by the matrix that integrates on it.
+
+    A `coarse` one serves for F alone: a mean needs half the nodes that an integral does. Only zonals get one.
+    """
     e = min(math.hypot(point[1], point[2]), MAX_ECCENTRICITY)
     size = max(32.0, 4 * forces[DEGREE] + 8, 48 / math.acosh(1 / max(e, 0.01)))
     if forces[DRAG] > 0:
         size = max(2 * size, 320 * math.sqrt(e))
+    if coarse and not forces[BEYOND_ZONALS]:
+        size /= 2
     count = BLOCK * math.ceil(size / BLOCK)
     longitudes = point[LONGITUDE] + TAU * np.arange(count) / count
     return np.vstack([np.cos(longitudes), np.sin(longitudes), _integrator(count)])
@@ -226,14 +231,14 @@ def _advance(
 
 
 @kernel
-def carry(point: Array, forces: Array, table: Array, turns: int) -> int:
+def carry(point: Array, forces: Array, table: Array, coarse: Array, turns: int) -> int:
     """Advance `point` in place by whole turns of true longitude."""
     x, left = mean_of(point, forces, table), TAU * turns
-    lag = average(x, forces, table)[0][TIME] - _mean_rate(x, 0.0, forces, table)[TIME]
+    lag = average(x, forces, table)[0][TIME] - _mean_rate(x, 0.0, forces, coarse)[TIME]
     while left > 0:
         if not (x[0] > 0 and x[1] * x[1] + x[2] * x[2] < MAX_ECCENTRICITY**2):
             return DIVERGED
-        step, apse, node, _, _, end = _advance(x, _mean_rate(x, lag, forces, table), left, lag, forces, table)
+        step, apse, node, _, _, end = _advance(x, _mean_rate(x, lag, forces, coarse), left, lag, forces, coarse)
         x, left = _turned(end, apse * step, node * step), left - step
     w = average(x, forces, table)[1]
     for row in range(6):
@@ -243,7 +248,9 @@ def carry(point: Array, forces: Array, table: Array, turns: int) -> int:
 
 
 @kernel
-def sample(point: Array, forces: Array, table: Array, times: Array, points: Array, extremes: Array) -> int:
+def sample(
+    point: Array, forces: Array, table: Array, coarse: Array, times: Array, points: Array, extremes: Array
+) -> int:
     """Osculating points at `times`, which run one way from the point's own time.
 
     The mean elements advance by steps of many revolutions. Each output is x + w at the grid node nearest its time,
@@ -253,7 +260,7 @@ def sample(point: Array, forces: Array, table: Array, times: Array, points: Arra
     direction = 1.0 if times[-1] >= point[TIME] else -1.0
     count, done, travelled = table.shape[1], 0, 0.0
     rate = average(x, forces, table)[0]
-    lag = rate[TIME] - _mean_rate(x, 0.0, forces, table)[TIME]
+    lag = rate[TIME] - _mean_rate(x, 0.0, forces, coarse)[TIME]
     while done < len(times):
         e = math.sqrt(x[1] * x[1] + x[2] * x[2])
         if not (x[0] > 0 and e < MAX_ECCENTRICITY):
@@ -262,7 +269,7 @@ def sample(point: Array, forces: Array, table: Array, times: Array, points: Arra
         if extremes[0] < forces[REENTRY_RADIUS]:
             return REENTERED
         to_end = abs(times[-1] - x[TIME]) / rate[TIME] + 1.0
-        step, apse, node, first, fourth, end = _advance(x, rate, direction * to_end, lag, forces, table)
+        step, apse, node, first, fourth, end = _advance(x, rate, direction * to_end, lag, forces, coarse)
         while done < len(times) and direction * (end[TIME] - times[done]) >= 0:
             index = round((travelled + (times[done] - x[TIME]) / (end[TIME] - x[TIME]) * step) * count / TAU)
             s = index * TAU / count - travelled
@@ -279,5 +286,5 @@ def sample(point: Array, forces: Array, table: Array, times: Array, points: Arra
                 return status
             done += 1
         x, travelled = _turned(end, apse * step, node * step), travelled + step
-        rate = _mean_rate(x, lag, forces, table)
+        rate = _mean_rate(x, lag, forces, coarse)
     return ARRIVED

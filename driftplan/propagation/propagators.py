@@ -34,6 +34,8 @@ def propagate(orbit: Orbit, times_s: ArrayLike, forces: Forces | None = None, mo
     field, states = start.field, np.tile(start.state, (len(times), 1))
     for way in (1, -1):
         rows = np.flatnonzero(way * times > 0)
+        if not len(rows):
+            continue
         rows = rows[np.argsort(way * times[rows], kind="stable")]
         if model == "numerical":
             flight = Flight(field, start.state)

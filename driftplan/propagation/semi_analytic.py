@@ -27,14 +27,17 @@ def sample(field: Field, point: Array, times_s: Array) -> tuple[Array, float]:
     times = np.asarray(times_s, dtype=float) / field.body.time_s
     points, extremes, point = np.empty((len(times), 8)), np.array([np.inf, 0.0]), point.copy()
     if len(times):
-        table = averaging.grid(point, field.packed)
-        field.check(averaging.sample(point, field.packed, table, times, points, extremes), point)
+        field.check(averaging.sample(point, field.packed, *_grids(field, point), times, points, extremes), point)
     return points, float(extremes[0])
 
 
 def carry(field: Field, point: Array, turns: int) -> None:
     """Advance an osculating point in place by whole turns of true longitude."""
-    field.check(averaging.carry(point, field.packed, averaging.grid(point, field.packed), turns), point)
+    field.check(averaging.carry(point, field.packed, *_grids(field, point), turns), point)
+
+
+def _grids(field: Field, point: Array) -> tuple[Array, Array]:
+    return averaging.grid(point, field.packed), averaging.grid(point, field.packed, coarse=True)
 
 
 def longitude_mean(field: Field, point: Array) -> Array:
