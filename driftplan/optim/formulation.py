@@ -4,7 +4,7 @@ import numpy as np
 from pyomo.core import ConcreteModel
 
 from driftplan.errors import InfeasibleError, InputError, SolverError, whole_number
-from driftplan.optim import model, nlp, obstacles, solver, terminal
+from driftplan.optim import model, nlp, obstacles, shallow, solver, terminal
 from driftplan.optim.backends import backend_named
 from driftplan.optim.methods import method_named
 from driftplan.optim.refinement import landed
@@ -47,6 +47,7 @@ class Formulation:
         with nlp.LOCK:
             self.model = model.build(model.Shape.of(self._trial))
             model.load(self.model, self._trial, self._optimise.method)
+            shallow.flatten(self.model)
             model.add_readable_expressions(self.model, self._trial)
 
     def solve(self) -> Plan:
@@ -71,6 +72,7 @@ class Formulation:
                 if settled and flown.keeps_altitudes:
                     found = landed(flown, self._reach, self._optimise.method.name)
                     if found and not faults(found[0]):
+                        shallow.refresh(self.model)
                         return found[0]
                 trial = terminal.with_margins(flown, min(attempt, 2))
         raise SolverError(f"the model's solution did not settle on a plan that flies in {_ROUNDS} rounds")

@@ -1,9 +1,9 @@
 """The nonlinear program, stated in Pyomo: the one statement that every back end solves.
 
 Minimise the sum of the burns' sizes. The mean elements before and after each burn are variables of their own,
-which keeps every expression shallow enough for Pyomo's tools. A burn is a size times a unit direction, so that
-it can vanish without a kink and `max_burn_m_s` is a plain bound. Every number is a mutable Param, so a model
-serves all problems of its shape.
+so each constraint spans one coast or one burn. A burn is a size times a unit direction, so that it can vanish
+without a kink and `max_burn_m_s` is a plain bound. Every number is a mutable Param, so a model serves all problems
+of its shape.
 """
 
 import math

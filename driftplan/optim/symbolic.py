@@ -15,6 +15,7 @@ from pyomo.core import ConcreteModel, Constraint, Objective, value
 from pyomo.core.expr import numeric_expr as nodes
 
 from driftplan.errors import InputError
+from driftplan.optim import shallow
 from driftplan.propagation.kernel import Array
 
 _OPERATIONS: dict[type, Callable[..., Any]] = {
@@ -39,7 +40,10 @@ class Program:
             raise InputError(
                 f"the model has {len(objectives)} active objectives; to use your own, call model.cost.deactivate()"
             )
-        self.constraints = list(model.component_data_objects(Constraint, active=True))
+        for variable, expression in shallow.definitions(model):
+            self._seen[id(variable)] = variable, self._translate(expression)
+        rows = model.component_data_objects(Constraint, active=True)
+        self.constraints = [row for row in rows if row.parent_component() is not model.component("definitions")]
         self.objective = casadi.SX(self._translate(objectives[0].expr) * int(objectives[0].sense))
         self.bodies = casadi.vertcat(*(self._translate(row.body) for row in self.constraints))
         self.objective, self.bodies = casadi.cse([self.objective, casadi.SX(self.bodies)])

@@ -25,6 +25,13 @@ def test_pyomo_evaluates_and_writes_the_model(formulation, tmp_path):
     assert (tmp_path / "model.nl").read_text().startswith("g3")
 
 
+def test_the_model_with_drag_evaluates_too():
+    chaser, target = orbit(400, 51.6, ballistic_m2_kg=0.01), orbit(450, 51.6, -1, ballistic_m2_kg=0.01)
+    formulation = driftplan.formulate(problem(chaser, target, 10, forces={"drag": True}))
+    formulation.solve()
+    assert max(abs(pyo.value(row.body)) for row in formulation.model.coast.values()) < 1e-6
+
+
 def test_a_constraint_holds_on_the_flown_plan(formulation):
     model = formulation.model
     model.in_plane = pyo.Constraint(expr=model.dv_rtn_m_s[0, "normal"] == 0)
