@@ -49,11 +49,12 @@ def seen(pages, tmp_path_factory):
         f'<iframe title="{kind}" width="{width}" data-paper="{"yes" * (width == PAPER_PX)}" '
         f'srcdoc="{html.escape(page)}"></iframe>'
         for kind, page in pages.items() for width in (PHONE_PX, PAPER_PX, DESKTOP_PX)
+        if width == PHONE_PX or kind in ("sweep", "crowded")  # between them they have the widest of everything
     )
     path = tmp_path_factory.mktemp("browser") / "frames.html"
     path.write_text(f'<!DOCTYPE html><meta charset="utf-8">{MEASURE}{frames}', "utf-8")
     views = json.loads(html.unescape(re.search(r'<pre id="found">(.*?)</pre>', chromium(path, "--dump-dom"))[1]))
-    assert len(views) == 3 * len(pages)
+    assert len(views) == len(pages) + 4
     return views
 
 

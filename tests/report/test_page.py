@@ -46,12 +46,11 @@ def test_all_of_300_burns_are_listed(pages):
     assert len(page.pictures) == 5 and "has no primer vector" in page.text
 
 
-def test_an_edited_plan_is_not_passed_off_as_flown(named_plan):
-    assert "Do not fly this plan." in plan_page(replace(named_plan, burns=named_plan.burns[1:]))
-
-
-def test_an_undated_plan_at_mars_without_burns():
-    page = Page(plan_page(flown({"altitude_km": 600, "i_deg": 0}, 3, [], body="mars")))
+def test_an_undated_plan_at_mars_that_falsely_claims_to_need_no_burns():
+    orbit = {"altitude_km": 600, "i_deg": 0}
+    plan = flown(orbit, 3, [], {**orbit, "mean_anomaly_deg": 1}, body="mars")
+    page = Page(plan_page(replace(plan, miss_m=0.0, miss_m_s=0.0)))
+    assert "Do not fly this plan. Flown again for this page, it misses by 6.9" in page.text  # 1° at 3,994 km
     assert "The chaser meets the target after 3.00 days" in page.text and "without a burn." in page.text
     assert "No date" in page.text and "Mars: μ = 42828.376383" in page.text
     assert not any(word in page.text for word in ("TEME", "Moon", "UTC")) and len(page.tables) == 1

@@ -44,10 +44,10 @@ def test_a_name_cannot_steer_the_terminal(named_plan, capsys):
 
 
 def test_in_plots(named_plan, named_sweep, named_dispersion):
-    name = "<script>$x^$ [bold]\n=SUM(A1)"
+    name = "<script>$x^$\n[b]"  # short enough for any title
     plan = replace(named_plan, problem=replace(named_plan.problem, name=name))
     for result in (plan, replace(named_sweep, problem=plan.problem), replace(named_dispersion, plan=plan)):
-        assert "<script>$x^$ [bold] =SUM(A1)" in drawn_text(driftplan.plot(result))
+        assert "<script>$x^$ [b]" in drawn_text(driftplan.plot(result))
 
 
 @pytest.mark.filterwarnings("error")
