@@ -72,6 +72,8 @@ def load_plan(source: File | Mapping[str, Any]) -> Plan:
     if isinstance(source, Mapping):
         return plan_file.read_plan(source)
     path = Path(_file("source", source))
+    if str(path).lower() in built_in.names() and not is_file(path):
+        raise InputError(f"{path} is a problem, not a plan; make one with: driftplan solve {path} -o plan.json")
     text = read_text(path)
     with tables.within(path):
         if not tables.is_json(text):

@@ -87,6 +87,6 @@ def test_a_damaged_plan_names_the_key(globalstar_plan, changes, message):
 
 def test_a_problem_or_half_a_file_is_not_a_plan(format_1, written):
     half = written((format_1 / "plan.json").read_text()[:900])
-    for path in (format_1 / "problem.toml", format_1 / "problem.json", half):
+    for path in (format_1 / "problem.toml", format_1 / "problem.json", half, "globalstar"):
         with pytest.raises(InputError, match=r"not a plan|not valid JSON"):
             load_plan(path)

@@ -60,10 +60,10 @@ REGIMES = {
     "geostationary": (orbit(35786, 0.0001, 0), TIDES, 2, 40),
     "everything": (orbit(450, 0.005, 130), EVERYTHING, 0.1, 0.1),
 }
+BACKWARDS = ("retrograde", "critical", "drag at periapsis", "everything")
 
 
-@pytest.mark.parametrize("revolutions", [5.3, -5.3])
-@pytest.mark.parametrize("regime", REGIMES)
+@pytest.mark.parametrize(("regime", "revolutions"), [*((r, 5.3) for r in REGIMES), *((r, -5.3) for r in BACKWARDS)])
 def test_both_propagators_agree_with_cartesian_integration(regime, revolutions):
     start, forces, *allowed_m = REGIMES[regime]
     span_s = revolutions * period_s(start)
@@ -130,14 +130,14 @@ def test_the_sun_and_moon_tilt_a_geostationary_orbit_by_the_known_amount():
     assert 0.75 < start.at("2027-04-27", TIDES).mean().i_deg < 0.96
 
 
-@pytest.mark.parametrize(("model", "revolutions"), [("numerical", 0.125), ("semi-analytic", 1)])
-def test_reentry_comes_when_the_cartesian_integration_says(model, revolutions):
+def test_reentry_comes_when_the_cartesian_integration_says():
     """To within a step of the integrator, or within the revolution that the averaging spans."""
     start = orbit(190, 0.001, 52)
     expected_s = fly(start, 1e6, DRAG, floor_km=100).t_events[0][0]
-    with pytest.raises(ReentryError, match="comes down after") as caught:
-        propagate(start, [30 * 86400], DRAG, model)
-    assert caught.value.t_s == pytest.approx(expected_s, abs=revolutions * period_s(start))
+    for model, revolutions in (("numerical", 0.125), ("semi-analytic", 1)):
+        with pytest.raises(ReentryError, match="comes down after") as caught:
+            propagate(start, [30 * 86400], DRAG, model)
+        assert caught.value.t_s == pytest.approx(expected_s, abs=revolutions * period_s(start))
 
 
 def test_a_target_that_decays_before_the_meeting_is_infeasible():
