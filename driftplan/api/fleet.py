@@ -127,6 +127,8 @@ def assign(
     warnings = list(job.warnings(outcomes, chosen))
     if unused and unfilled:
         warnings.append(f"slots are left unfilled, as no free spare has a plan to them: {some(unfilled)}")
+    if staying := [rows.names[row] for row, column in chosen if rows.orbits[row] == columns.orbits[column]]:
+        warnings.append(f"objects are among both the spares and the slots, and stay where they are: {some(staying)}")
     if not settled:
         warnings.append(
             f"many pairs cost nearly the same, and this is the best pairing of the {len(outcomes):,} that were flown; "

@@ -12,12 +12,12 @@ _LOG_EVERY_S = 10.0
 def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
     """A function to call with the counts done and in all. It draws a bar, or for a log writes a line now and then."""
     if not sys.stderr.isatty():
-        logged_s = time.monotonic()
+        logged_s, begun = time.monotonic(), False
 
         def log(done: int, total: int) -> None:
-            nonlocal logged_s
-            if time.monotonic() - logged_s > _LOG_EVERY_S:
-                logged_s = time.monotonic()
+            nonlocal logged_s, begun
+            if time.monotonic() - logged_s > _LOG_EVERY_S or (begun and done == total):
+                logged_s, begun = time.monotonic(), done < total
                 print(f"{what}: {done} of {total}", file=sys.stderr, flush=True)
 
         yield log

@@ -1,5 +1,7 @@
 """Lending a Dask scheduler's workers to joblib."""
 
+import asyncio
+import logging
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager, suppress
@@ -33,8 +35,22 @@ def cluster_options(address: str) -> Iterator[dict[str, Any]]:
         backend = _DaskBackend(client, address)
         yield {"backend": backend, "n_jobs": -1, "pre_dispatch": max(2 * backend.threads, _LEAST_QUEUED)}
     finally:
+        _close(client)
+
+
+def _close(client: Any) -> None:
+    """Leave, so that the scheduler drops our tasks. If it was lost, Dask would log the cancelled reconnection."""
+
+    def not_cancelled(record: logging.LogRecord) -> bool:
+        return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
+
+    log = logging.getLogger("distributed.client")
+    log.addFilter(not_cancelled)
+    try:
         with suppress(OSError):
-            client.close(timeout=1)  # the scheduler drops the tasks of a client that has left
+            client.close(timeout=1)
+    finally:
+        log.removeFilter(not_cancelled)
 
 
 def _check_workers(client: Any, address: str) -> None:

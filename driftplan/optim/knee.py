@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from driftplan.problems.sweep import LEAST_FOR_KNEE
 from driftplan.propagation.kernel import Array
 
 _REACHES = (1 / 16, 1 / 8, 1 / 4)  # of the sweep's length, on either side of a point
@@ -16,12 +17,11 @@ _LEAST_BREAK = 0.2  # in the slope, which is −1 where drift sets the cost and 
 _LEAST_DEPTH = 0.0025  # share of the cost; a shallower dent is within the solver's own scatter
 _STANDS_OUT = 3.0  # times the bend of its neighbours
 _OWN, _NEIGHBOURS = 1.5, 4.5  # in reaches: a break between two points bends both, so its neighbours lie beyond them
-_LEAST_POINTS = 4
 
 
 def knee_index(durations: Sequence[float], costs: Sequence[float]) -> int | None:
     """The point with the largest second difference, if it stands out from its neighbours. Durations must rise."""
-    if len(costs) < _LEAST_POINTS or max(costs) <= 0:
+    if len(costs) < LEAST_FOR_KNEE or max(costs) <= 0:
         return None
     x, y = np.log(durations), np.log(np.maximum(costs, 1e-6 * max(costs)))
     for share in _REACHES:

@@ -7,6 +7,7 @@ from driftplan.problems.plan import Plan, plain
 from driftplan.problems.rendezvous import Problem
 
 FORMAT = 1
+LEAST_FOR_KNEE = 4  # plans; with fewer, a second difference has no neighbour to stand out from
 AXES = ("revolutions", "days")
 STATUSES = ("ok", "infeasible", "failed")
 COLUMNS = (

@@ -42,7 +42,8 @@ def plot_matrix(matrix: CostMatrix, axes: Axes | None = None) -> Figure:
     for axis, names, turn in ((panel.xaxis, matrix.targets, 90), (panel.yaxis, matrix.chasers, 0)):
         if len(names) <= _MOST_NAMES:
             size = min(max(450 / len(names), 5), 8)
-            axis.set_ticks(range(1, len(names) + 1), map(_short, names), fontsize=size, rotation=turn)
+            shown = [literal(name, most=_NAME_CHARACTERS) for name in names]
+            axis.set_ticks(range(1, len(names) + 1), shown, fontsize=size, rotation=turn)
     if max(rows, columns) <= _MOST_FIGURES:
         for (row, column), cost in np.ndenumerate(costs):
             if cost < math.inf:
@@ -52,7 +53,3 @@ def plot_matrix(matrix: CostMatrix, axes: Axes | None = None) -> Figure:
     panel.set(xlabel="Target", ylabel="Chaser")
     panel.set_title(matrix_title(matrix), fontsize="medium")
     return figure
-
-
-def _short(name: str) -> str:
-    return literal(name if len(name) <= _NAME_CHARACTERS else name[: _NAME_CHARACTERS - 1] + "…")

@@ -10,6 +10,7 @@ from driftplan.report.figures import BLUE, GREEN, GREY, ORANGE, RED, literal, pa
 from driftplan.report.sweep_text import title
 
 _MOST_MARKERS = 60
+_NAME_CHARACTERS = 30
 _SAME_PERIOD = 1.005  # one scale can show both days and revolutions, unless drag shortens the target's period
 _LABELS = {"revolutions": "Revolutions of the target", "days": "Days"}
 _CURVES = (
@@ -48,6 +49,6 @@ def plot_sweep(sweep: Sweep, axes: Axes | None = None) -> Figure:
         other.set_xlabel(_LABELS["days" if unit == "revolutions" else "revolutions"])
     panel.set_ylim(bottom=0)
     panel.set(xlabel=_LABELS[unit], ylabel="ΔV, m/s")
-    panel.set_title(literal(title(sweep)))
+    panel.set_title(title(sweep, lambda name: literal(name, most=_NAME_CHARACTERS)))
     panel.legend(fontsize="small", labelspacing=0.7)
     return figure

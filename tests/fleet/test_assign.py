@@ -68,6 +68,13 @@ def test_the_choice_equals_brute_force_on_flown_plans():
         assert (result.unused_spares, result.unfilled_slots) == (("spare 3",), ())
 
 
+def test_an_object_on_both_sides_is_a_warning():
+    orbit = driftplan.MeanElements(a_km=7400, i_deg=52)
+    result = driftplan.assign([orbit], [orbit], 5)
+    assert result.total_dv_m_s == 0
+    assert "stay where they are" in result.warnings[0]
+
+
 def test_the_command_writes_each_plan_or_says_what_to_relax(tmp_path):
     files = tmp_path / "spare.toml", tmp_path / "slot.toml"
     for path, raan_deg in zip(files, (0, 2), strict=True):

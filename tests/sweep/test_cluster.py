@@ -18,7 +18,7 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    """A client of the scheduler, and the workers' processes."""
+    """A client of the scheduler, and the processes of the two workers and the scheduler. Tests kill them in turn."""
     distributed = pytest.importorskip("distributed", reason="needs the extra [dask]")
     folder = tmp_path_factory.mktemp("dask")
     with ExitStack() as stack:
@@ -40,7 +40,7 @@ def cluster(tmp_path_factory):
         workers = [start("worker", address, *options) for _ in range(2)]
         client = stack.enter_context(distributed.Client(address, set_as_default=False))
         client.wait_for_workers(2, timeout=120)
-        yield client, workers
+        yield client, [*workers, scheduler]
 
 
 def test_the_callers_own_dask_client_is_used(cluster, problem, whole):
@@ -52,15 +52,15 @@ def test_the_callers_own_dask_client_is_used(cluster, problem, whole):
 
 
 def test_killing_a_worker_changes_no_row(cluster, problem, revolutions, whole):
-    client, workers = cluster
+    client, processes = cluster
 
     def progress(done, total):
         if done == 3:
             assert len(client.nthreads()) == 2
-            workers[0].kill()
+            processes[0].kill()
 
     sweep = driftplan.sweep(problem, revolutions, scheduler=client.scheduler.address, progress=progress)
-    assert workers[0].poll() is not None
+    assert processes[0].poll() is not None
     assert sweep.to_dict() == whole.to_dict()
 
 
@@ -72,6 +72,16 @@ def test_a_flown_matrix_is_the_same_on_the_cluster(cluster, problem):
     )
     assert there.plans
     assert there.to_dict() == here.to_dict()
+
+
+def test_a_lost_scheduler_is_an_error_that_keeps_the_finished_rows(cluster, problem, revolutions, tmp_path):
+    client, (*_, scheduler) = cluster
+    with pytest.raises(driftplan.SolverError, match="was lost"):
+        driftplan.sweep(
+            problem, revolutions, scheduler=client.scheduler.address, output=tmp_path / "rows.csv",
+            progress=lambda done, total: done == 2 and scheduler.kill(),
+        )
+    assert (tmp_path / "rows.csv.partial").read_text().count("\n") == 2
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(problem_file, monkeypatch):

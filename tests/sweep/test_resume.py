@@ -59,7 +59,7 @@ def test_a_changed_question_never_takes_old_rows(problem, tmp_path):
         replace(problem, epoch="2026-01-01T00:00:00Z"),
     ):
         assert stopped(changed, output, after=0) == 0
-    for options in ({"method": "gama"}, {"revolutions": [101, 120, 140]}, {"revolutions": None, "days": [100, 120, 140]}):
+    for options in ({"method": "gama"}, {"revolutions": [100, 120]}, {"revolutions": None, "days": [100, 120, 140]}):
         assert stopped(problem, output, after=0, **options) == 0
     assert stopped(problem, output, after=0, jobs=2, max_dv_m_s=100) == 1
 
