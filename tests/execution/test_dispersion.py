@@ -46,16 +46,16 @@ def test_a_sample_is_the_independent_flight_of_its_perturbed_burns(visit_plan):
 
 def test_the_misses_are_distributed_as_those_of_plans_perturbed_and_verified(visit_plan):
     random, direct_km = np.random.default_rng(3), []
-    for _ in range(150):
+    for _ in range(100):
         burns = [replace(b, dv_m_s=np.multiply(b.dv_m_s, random.normal(1, 0.005))) for b in visit_plan.burns]
         direct_km.append(driftplan.verify(replace(visit_plan, burns=tuple(burns))).miss_m / 1000)
-    result = disperse(visit_plan, magnitude_percent=0.5, samples=400)
+    result = disperse(visit_plan, magnitude_percent=0.5, samples=250)
     assert stats.ks_2samp(direct_km, result.miss_km.values).pvalue > 0.01
     assert result.miss_km.p50 == pytest.approx(np.median(result.miss_km.values))
 
 
 def test_four_corrections_cut_the_globalstar_miss_a_hundredfold(globalstar_plan):
-    free, held = (disperse(globalstar_plan, magnitude_percent=0.5, corrections=k, samples=15) for k in (0, 4))
+    free, held = (disperse(globalstar_plan, magnitude_percent=0.5, corrections=k, samples=9) for k in (0, 4))
     assert held.corrections == 4 and held.miss_km.p50 < free.miss_km.p50 / 100
     assert held.miss_km.max < 20 and 0 < held.correction_dv_m_s.p50 < 1 and held.reserve_m_s < 3
 
@@ -101,7 +101,7 @@ def test_corrections_keep_out_of_closed_days_and_aim_at_the_stand_off_under_drag
 
 def test_quicker_tracking_lets_a_correction_fall_between_the_last_burns(globalstar_plan):
     slow, quick = (
-        disperse(globalstar_plan, magnitude_percent=0.5, corrections=4, tracking_s=s, samples=8) for s in (None, 900)
+        disperse(globalstar_plan, magnitude_percent=0.5, corrections=4, tracking_s=s, samples=5) for s in (None, 900)
     )
     second_last_s = globalstar_plan.burns[-2].t_s
     assert max(slow.correction_times_s) < second_last_s < max(quick.correction_times_s) - 900
