@@ -10,7 +10,7 @@ from driftplan.propagation.kernel import Array
 
 OBJECTIVES = ("total", "worst")
 
-# How far a flown plan is taken to be able to undercut its estimate: the worst seen is 7%.
+# How far a flown plan is taken to be able to undercut its estimate; docs/fleet.md gives the spread.
 _DOUBT_SHARE, _DOUBT_M_S = 0.08, 1.0
 _LEAST_FLIGHTS, _FLIGHTS_PER_PAIR = 150, 6  # keep the flights in proportion to the plans asked for
 
