@@ -54,6 +54,13 @@ def check_outputs(kind: str, paths: Iterable[Path]) -> None:
         atomic.check_writable(path)
 
 
+def check_dated(epoch: object, paths: Iterable[Path]) -> None:
+    """Refuse, before any work is done, a CCSDS message for a problem that has no epoch."""
+    for path in paths:
+        if epoch is None and path.suffix.lower() in (".opm", ".oem"):
+            raise InputError(f"{path} needs a date, and the problem has no epoch; add epoch = 2026-04-27T00:00:00Z")
+
+
 def json_text(result: Any) -> str:
     """A result as JSON, at full precision."""
     text = io.StringIO()  # json.dumps would first hold every piece in a list, a gigabyte for a large matrix

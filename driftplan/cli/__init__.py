@@ -14,8 +14,8 @@ from driftplan.errors import DriftplanError
 from driftplan.optim.interrupts import interruptible
 
 _COMMANDS = (
-    "solve", "sweep", "verify", "cases", "replan", "disperse", "burn", "matrix", "assign", "phase", "separation",
-    "repeat-track",
+    "solve", "sweep", "verify", "show", "cases", "replan", "disperse", "burn", "matrix", "assign", "phase",
+    "separation", "repeat-track",
 )
 
 
@@ -40,7 +40,8 @@ def _application() -> typer.Typer:
     )
     app.callback()(_options)
     for name in _COMMANDS:
-        app.command(name)(import_module(f"{__name__}.{name.replace('-', '_')}").command)
+        command = import_module(f"{__name__}.{name.replace('-', '_')}").command
+        app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(command)
     return app
 
 

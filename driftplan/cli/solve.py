@@ -25,7 +25,9 @@ def command(
     begin("Plan", outputs)
     from driftplan.api.loading import load
     from driftplan.api.planning import solve
+    from driftplan.api.saving import check_dated
     from driftplan.report.plan_text import describe_plan
 
     loaded = load(problem, chaser=chaser, target=target, revolutions=revolutions, days=days)
+    check_dated(loaded.epoch, outputs or [])
     finish(solve(loaded, method, backend=backend), describe_plan, as_json, outputs)

@@ -1,5 +1,6 @@
 """From the semi-analytic propagator to the mean model: its states and its constants."""
 
+import cmath
 import math
 from functools import cache
 
@@ -28,10 +29,11 @@ def energy_axis(gravity: Field, point: Array) -> float:
     return float(1 / ((1 - f * f - g * g) / p - 2 * potential))
 
 
-def mean_state(gravity: Field, point: Array) -> Array:
-    """The mean model's (a, f, g, h, k, t, L) at an osculating point."""
+def mean_state(gravity: Field, point: Array, origin: float = 0.0) -> Array:
+    """The mean model's (a, f, g, h, k, t, L) at an osculating point, with longitudes counted from `origin`."""
     mean = averaging.mean_of(point, gravity.packed, averaging.grid(point, gravity.packed))
-    return np.array([energy_axis(gravity, point), *mean[1:5], point[TIME], unwrapped_longitude(point)])
+    vectors = (mean[1:5].view(complex) * cmath.rect(1.0, -origin)).view(float)
+    return np.array([energy_axis(gravity, point), *vectors, point[TIME], unwrapped_longitude(point) - origin])
 
 
 def first_order_constants(field: Field) -> Array:

@@ -46,6 +46,12 @@ def merit(trial: Trial, price: float = _BREACH_PRICE) -> float:
     return trial.cost + crowd + _MISS_PRICE * trial.miss_size + _priced(_breach(trial), price) + 0.2 * closed
 
 
+def promise(trial: Trial) -> float:
+    """The merit, but lenient on a breach so small that Ipopt can probably mend it."""
+    mendable = trial.miss_size < math.inf and len(trial.places) and _breach(trial) < _OUT_OF_REACH
+    return merit(trial, _LENIENT_PRICE if mendable else _BREACH_PRICE)
+
+
 def _priced(breach: float, price: float) -> float:
     return max(_LENIENT_PRICE * breach, _LENIENT_PRICE * BREACH_TOLERANCE + price * (breach - BREACH_TOLERANCE))
 

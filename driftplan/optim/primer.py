@@ -69,6 +69,9 @@ def report(trial: Trial, pressed: tuple[str, ...]) -> Primer:
         row = np.searchsorted(states[:, 0, 5], t, "right").clip(1) - 1
         if size > peaks[row] and t <= states[row, -1, 5] + TAU * states[row, -1, 0] ** 1.5 / _PER_REVOLUTION:
             peaks[row], times[row] = size, t
+    if len(peaks) > 1:  # the last revolution may be a sliver that misses its peak
+        lower = len(peaks) - 1 - int(peaks[-1] > peaks[-2])
+        peaks, times = np.delete(peaks, lower), np.delete(times, lower)
     times_s = times.clip(0, trial.task.duration) * trial.task.problem.body.time_s
     limits = tuple(dict.fromkeys([*active_limits(trial), *pressed]))
     return Primer(

@@ -30,7 +30,7 @@ def runners_up(plan: Plan, chosen: Trial, trials: list[Trial]) -> tuple[Alternat
     found: dict[bool, Alternative] = {}
     equatorial = min(math.hypot(*chosen.task.start[3:5]), math.hypot(*chosen.task.aim[3:5])) < 1e-3
     for trial in trials:
-        if trial is not chosen and merit(trial) < _ARRIVES * trial.cost:
+        if trial is not chosen and chosen.cost <= trial.cost and merit(trial) < _ARRIVES * trial.cost:
             way = 0 if equatorial else round(node_turns(trial) - node_turns(chosen))
             if (way, trial.turns) != (0, chosen.turns):
                 found.setdefault(way != 0, Alternative(

@@ -10,7 +10,7 @@ from driftplan.optim import obstacles, revolution_search, terminal
 from driftplan.optim.backends import backend_named
 from driftplan.optim.methods import method_named
 from driftplan.optim.nlp import Optimiser
-from driftplan.optim.placement import BREACH_TOLERANCE, merit
+from driftplan.optim.placement import BREACH_TOLERANCE, merit, promise
 from driftplan.optim.refinement import arranged, refined
 from driftplan.optim.runners_up import runners_up
 from driftplan.optim.task import Task
@@ -72,7 +72,7 @@ def _with_true_clearance(trials: list[Trial], improve: revolution_search.Improve
         return trials
     wary = terminal.with_margins(flown, 0)
     again = revolution_search.around(replace(wary, margins=wary.margins + BREACH_TOLERANCE), improve)
-    return sorted([*again, *(trial for trial in trials if trial.constants is not best.constants)], key=merit)
+    return sorted([*again, *(trial for trial in trials if trial.constants is not best.constants)], key=promise)
 
 
 class _Found(NamedTuple):

@@ -24,6 +24,9 @@ _SIZE_MARGIN = 1e-4
 class Task:
     """`spans` are the stretches of time in which burns are allowed. `aim` has its longitude within one turn.
 
+    Longitudes count from `origin`, the chaser's at the start, so that turning a problem about the pole changes
+    nothing in its search.
+
     If the chaser's own orbit breaks an altitude limit, the first burn must come within `first_within` radians of
     the start; likewise the last within `last_within` of the meeting, for the target's. Otherwise they are infinite.
     """
@@ -31,6 +34,7 @@ class Task:
     problem: Problem
     field: Field
     gravity: Field
+    origin: float
     start: Array
     aim: Array
     floor: float
@@ -50,10 +54,12 @@ class Task:
         spacing_s = limits.min_burn_spacing_s + _TIME_MARGIN_S if limits.min_burn_spacing_s else 0.0
         floor = 1 + (limits.min_altitude_km or 0.0) / body.radius_km
         ceiling = 1 + (limits.max_altitude_km or math.inf) / body.radius_km
+        origin = float(flight.point[LONGITUDE])
+        aim = mean_state(gravity, gravity.point(problem._aim, problem.duration_s), origin)
         return Task(
-            problem, flight.field, gravity,
-            start=mean_state(gravity, flight.point),
-            aim=mean_state(gravity, gravity.point(problem._aim, problem.duration_s)),
+            problem, flight.field, gravity, origin,
+            start=mean_state(gravity, flight.point, origin),
+            aim=np.append(aim[:6], aim[6] % TAU),
             floor=floor,
             ceiling=ceiling,
             spans=_open_spans(problem),

@@ -68,8 +68,8 @@ def fly(trial: Trial, steer: bool = False, exact: bool = False) -> Flown | None:
         for j, place in enumerate([*trial.places, trial.end]):
             if skipped[j]:
                 semi_analytic.carry(flight.field, flight.point, int(skipped[j]))
-            flight.coast_to_longitude(place)
-            ends.append(mean_state(task.gravity, flight.point))
+            flight.coast_to_longitude(place + task.origin)
+            ends.append(mean_state(task.gravity, flight.point, task.origin))
             extremes.append(trial.radii[j] if skipped[j] else flight.extremes)
             if j < len(burns):
                 state = flight.state
@@ -84,7 +84,9 @@ def fly(trial: Trial, steer: bool = False, exact: bool = False) -> Flown | None:
     except (DriftplanError, ValueError):  # ValueError: a burn that no orbit could take
         return None
     passing = _through(replace(trial, burns=burns), np.array(ends))
-    return Flown(passing, firings, np.array(extremes), skipped.any()) if np.isfinite(passing.defects).all() else None
+    if not np.isfinite(passing.defects).all():
+        return None
+    return Flown(passing, firings, np.array(extremes), bool(skipped.any()))
 
 
 def _skippable(trial: Trial) -> Array:
@@ -122,10 +124,12 @@ def closed(flown: Flown, reach: Array, exact: bool) -> Flown | None:
 
     The mean model gives the Jacobian, and Broyden's update mends it where the model is rough, as under drag.
     """
-    first, true = flown, fly(flown.trial, exact=True) if flown.rough else flown
+    first = flown
+    true = fly(flown.trial, exact=True) if flown.rough else flown
     if true is None:
         return None
-    flown, places = true, flown.trial.places
+    flown = true
+    places = flown.trial.places
     movable = (places > reach[:, 0] + GAP) & (places < reach[:, 1] - GAP)
     mending, best, stalls = np.eye(6), flown, 0
     for _ in range(_MAX_FLIGHTS):

@@ -14,7 +14,8 @@ def headline(plan: Plan) -> str:
     """The result in a sentence."""
     count, name = len(plan.burns), plan.problem.name
     burns = f"{plan.total_dv_m_s:.2f} m/s in {count} burn{'s' * (count != 1)}" if count else "no burns are needed"
-    span = f"over {plan.duration_s / DAY_S:.2f} days ({plan.revolutions:,.0f} revolutions)"
+    revolutions = f"{plan.revolutions:.2f}" if plan.revolutions < 2 else f"{plan.revolutions:,.0f}"
+    span = f"over {plan.duration_s / DAY_S:.2f} days ({revolutions} revolutions)"
     return f"{name + ': ' if name else ''}{burns} {span}"
 
 

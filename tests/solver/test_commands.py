@@ -56,6 +56,13 @@ def test_verify_flies_the_burns_and_trusts_no_figure(problem_file):
     assert "misses" in result.err
 
 
+def test_show_repeats_a_saved_plan(problem_file):
+    plan, first, second = (problem_file.with_name(name) for name in ("plan.json", "first.csv", "second.csv"))
+    solved = command("solve", problem_file, "-o", plan, "-o", first)
+    assert command("show", plan, "-o", second).out == solved.out
+    assert second.read_text() == first.read_text()
+
+
 @pytest.mark.parametrize(
     ("addition", "flags", "code", "named"),
     [
@@ -64,6 +71,7 @@ def test_verify_flies_the_burns_and_trusts_no_figure(problem_file):
         ("", ["--days", "nan"], 2, "nan"),
         ("", ["--days", "3", "--revolutions", "40"], 2, "revolutions"),
         ("", ["-o", "plan.docx"], 2, "plan.docx"),
+        ("", ["-o", "plan.opm"], 2, "no epoch"),
     ],
 )
 def test_errors_name_the_cause_and_write_nothing(problem_file, addition, flags, code, named):

@@ -15,11 +15,12 @@ def free_m_s():
 
 
 def test_a_drift_orbit_held_at_the_floor_does_the_rest_by_inclination():
-    """At 200 km the node gains 0.55° a day of the 1° needed; 3.5° of inclination, there and back, gives the rest."""
+    """At 200 km the node gains 0.55° a day of the 1° needed. The rest takes 3.5° of inclination, there and back, for
+    970 m/s in all; turning some of it directly, in the same burns, costs a little less."""
     plan = driftplan.solve(problem(orbit(400, 51.6), orbit(400, 51.6, -30), 30))
     assert 200 <= sampled_altitudes_km(plan).min() < 215
-    assert plan.drift_orbit.i_deg == pytest.approx(48.1, abs=0.5)
-    assert plan.total_dv_m_s < 1150
+    assert 48 < plan.drift_orbit.i_deg < 50
+    assert plan.total_dv_m_s < 970
 
 
 def test_a_drift_orbit_held_at_the_ceiling_does_the_rest_by_inclination():

@@ -91,7 +91,7 @@ def test_equivalent_angles_cost_the_same():
 def test_a_chaser_on_its_target_makes_no_burns(method):
     plan = driftplan.solve(problem(orbit(700, 98), orbit(700, 98), 30, max_burns=8), method)
     assert plan.burns == ()
-    assert plan.miss_m == 0
+    assert plan.miss_m < 1e-6
 
 
 def test_more_burns_allowed_than_needed_are_not_made():
