@@ -2,6 +2,7 @@
 
 import copy
 import math
+import multiprocessing
 import os
 import signal
 import threading
@@ -188,3 +189,6 @@ def _start_worker(parent_pid: int) -> None:
 
     if os.name == "posix":  # elsewhere a launcher may stand between the two, and an orphan's parent does not change
         threading.Thread(target=watch, daemon=True).start()
+        # Nothing is forked here. But importing Pyomo makes a lock, which under any other start method is a named
+        # semaphore, reported as leaked when the worker is killed.
+        multiprocessing.set_start_method("fork", force=True)

@@ -96,6 +96,7 @@ def test_ctrl_c_leaves_no_worker_and_no_half_written_file(problem_file, tmp_path
     assert process.returncode == 130
     assert "run the same command to resume" in error
     assert "Traceback" not in error
+    assert "Warning" not in error
     assert len(children) >= 2
     for child in psutil.wait_procs(children, timeout=2)[1]:
         assert child.status() == psutil.STATUS_ZOMBIE  # a container may have nothing that reaps them
