@@ -14,6 +14,7 @@ from driftplan.propagation.kernel import Array
 
 _ATTEMPTS = 7
 _FEW_BURNS = 6  # under drag, more are boosts, which can be steered
+_MANY_BURNS = 12  # with more, one further burn is not worth building its model
 _CAUTION = 3e-3  # about 20 km, by which the floor is raised each time drag brings a flight down
 _LONG_WAIT = 0.02  # share of the duration
 _PRIMER_CALLS_FOR_A_BURN = 1.01
@@ -117,7 +118,8 @@ def _optimised(trial: Trial, optimise: Optimiser, grow: bool) -> Trial | None:
         again = optimise(tidy)  # a burn was in another's way
         best = again if again and again.cost < best.cost * (1 + _WORTH_A_BURN) else best
     room = spreading.most_burns(trial.task) - len(best.places)
-    for _ in range(min(2, room) if grow and not primer.active_limits(best) else 0):
+    grow = grow and len(best.places) < _MANY_BURNS and not primer.active_limits(best)
+    for _ in range(min(2, room) if grow else 0):
         more = _with_primer_burn(best)
         more = more and optimise(more)
         if more is None or more.cost > best.cost * (1 - _WORTH_A_BURN):
@@ -140,7 +142,7 @@ def _with_primer_burn(trial: Trial) -> Trial | None:
 def _rescued(trial: Trial, optimise: Optimiser) -> Trial | None:
     """Ipopt's answer with spare burns, for burns so few or so aligned that they cannot steer every element."""
     room = spreading.most_burns(trial.task) - len(trial.places)
-    if optimise.method.burns or room < 1 or len(trial.places) > 12:
+    if optimise.method.burns or room < 1 or len(trial.places) > _MANY_BURNS:
         return None
     places = (trial.places[[0, -1]] + [1.7, -1.7]).clip(trial.task.start[6] + 0.1, trial.end - 0.1)[:room]
     spares = np.full((len(places), 3), 1e-3 * trial.cost)

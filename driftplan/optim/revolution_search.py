@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +24,8 @@ _RIVAL = 1.25
 _MAX_RIVALS = 4
 _WORTH_CLIMBING = 1.1
 _AS_EXPECTED = 1.003  # a warm start that ends dearer than this times its promise is set aside
+_GRAIN = 2.0 ** np.array([-26, -26, -26, -26, -26, -17, -17])  # 10 cm, and 50 m along the track
+_TOO_FINE_TO_ROUND = 1e-4  # a cost of about 1 m/s
 _FLAT = 1.001  # neighbours this close in cost leave nothing to gain between them
 
 
@@ -40,8 +43,20 @@ def drift_orbits(task: Task) -> list[Array]:
     return minima
 
 
-def widening(task: Task, orbits: list[Array], improve: Improve, start: Plan | None) -> Iterator[list[Trial]]:
-    """Ever wider searches, for as long as the caller has no plan. Each gives its trials, cheapest first."""
+def widening(task: Task, improve: Improve, start: Plan | None) -> Iterator[list[Trial]]:
+    """Ever wider searches, for as long as the caller has no plan. Each gives its trials, cheapest first.
+
+    Among plans of nearly equal cost the last digits would decide, so the search sees both states rounded.
+    """
+    rounded = replace(task, start=np.round(task.start / _GRAIN) * _GRAIN, aim=np.round(task.aim / _GRAIN) * _GRAIN)
+    orbits = drift_orbits(rounded)
+    if not orbits or orbits[0][COST] < _TOO_FINE_TO_ROUND:
+        rounded, orbits = task, drift_orbits(task)
+    for trials in _searches(rounded, orbits, improve, start):
+        yield [replace(trial, task=task) for trial in trials]
+
+
+def _searches(task: Task, orbits: list[Array], improve: Improve, start: Plan | None) -> Iterator[list[Trial]]:
     warm = warm_start.from_plan(task, orbits[0], start) if start and orbits else None
     if warm:
         seed = improve(warm.seed)

@@ -47,8 +47,7 @@ def best_plan(task: Task, optimise: Optimiser, start: Plan | None = None) -> tup
 def _searched(task: Task, optimise: Optimiser, start: Plan | None) -> tuple[Plan, Trial] | None:
     improve = optimise.method.improved
     with np.errstate(all="ignore"):  # a wild trial shows as a merit that is not finite, and is passed over
-        orbits = revolution_search.drift_orbits(task)  # 2. drift orbits, by way round and revolution difference
-        for trials in revolution_search.widening(task, orbits, improve, start):  # 3. transfers, and where to burn
+        for trials in revolution_search.widening(task, improve, start):  # 2. drift orbits, and 3. their transfers
             trials = _with_true_clearance(trials, improve)
             found = _cheapest_flown(trials, optimise)  # 4. Ipopt, and 5. the inner iteration
             if found is None:

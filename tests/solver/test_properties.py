@@ -15,7 +15,7 @@ def test_turning_both_orbits_about_the_pole_leaves_the_cost(seed):
     problem, angle_deg = draw(seed)[1], np.random.default_rng(seed).uniform(0, 360)
     chaser, target = (replace(o, raan_deg=o.raan_deg + angle_deg) for o in (problem.chaser, problem.target))
     plan, turned = driftplan.solve(problem), driftplan.solve(replace(problem, chaser=chaser, target=target))
-    assert turned.total_dv_m_s == pytest.approx(plan.total_dv_m_s, rel=1e-3)
+    assert turned.total_dv_m_s == pytest.approx(plan.total_dv_m_s, rel=1e-6)
     assert driftplan.verify(plan).passed
 
 
