@@ -51,7 +51,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    atexit.register(gc.freeze)  # collecting Numba's and Pyomo's objects at exit takes longer than a solve
+    # Numba and Pyomo load a great many objects that never die, and searching them for garbage outlasts a solve.
+    gc.set_threshold(300_000)
+    atexit.register(gc.freeze)
     try:
         with interruptible():
             _application()(prog_name="driftplan")

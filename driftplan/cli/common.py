@@ -22,10 +22,11 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on t
 def begin(kind: str, outputs: list[Path] | None) -> None:
     """Call first in a command: refuses bad output paths for a result of class `kind`, and announces compiling."""
     from driftplan.api.saving import check_outputs
-    from driftplan.cli.compiling import announce_compiling
+    from driftplan.cli.compiling import announce_compiling, load_without_blas
 
     check_outputs(kind, outputs or [])
     announce_compiling()
+    load_without_blas()
 
 
 def warn(warnings: Iterable[str]) -> None:

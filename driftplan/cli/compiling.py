@@ -1,8 +1,12 @@
-"""Telling the user why the first run is slow."""
+"""Starting Numba: quickly, and with a word to the user when the first run is slow."""
 
 import sys
+from contextlib import suppress
+from importlib import import_module
 
 from numba.core import event
+
+_BLAS = "scipy.linalg.cython_blas"
 
 
 class _Notice(event.Listener):
@@ -22,3 +26,12 @@ class _Notice(event.Listener):
 def announce_compiling() -> None:
     """Say so on standard error if any kernel has to be compiled."""
     event.register("numba:compile", _Notice())
+
+
+def load_without_blas() -> None:
+    """Numba imports all of `scipy.linalg` to learn whether there is a BLAS. No kernel uses one, so tell it no."""
+    if _BLAS not in sys.modules:
+        sys.modules[_BLAS] = None  # type: ignore[assignment]
+        with suppress(ImportError):
+            import_module("numba.np.arraymath")
+        del sys.modules[_BLAS]

@@ -1,12 +1,12 @@
 """The Pyomo model in a user's hands."""
 
 import numpy as np
-from pyomo.core import ConcreteModel
 
 from driftplan.errors import InfeasibleError, InputError, SolverError, whole_number
 from driftplan.optim import model, nlp, obstacles, shallow, solver, terminal
 from driftplan.optim.backends import backend_named
 from driftplan.optim.methods import method_named
+from driftplan.optim.pyomo_names import ConcreteModel
 from driftplan.optim.refinement import landed
 from driftplan.optim.symbolic import Program
 from driftplan.optim.task import Task

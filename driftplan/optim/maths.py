@@ -23,7 +23,7 @@ def _either(name: str) -> Callable[[Any], Any]:
     def function(x: Any) -> Any:
         if isinstance(x, int | float):
             return plain(x)
-        from pyomo.core import expr
+        from driftplan.optim.pyomo_names import expr
 
         return getattr(expr, name)(x)
 

@@ -10,10 +10,10 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyomo.core import ConcreteModel, Constraint, Expression, Objective, Param, Set, Var
 
 from driftplan.optim import mean_model
 from driftplan.optim.methods import Method
+from driftplan.optim.pyomo_names import ConcreteModel, Constraint, Expression, Objective, Param, Set, Var
 from driftplan.optim.trial import GAP, Trial
 from driftplan.propagation.bodies import DAY_S
 from driftplan.propagation.kernel import Array

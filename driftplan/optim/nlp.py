@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from pyomo.core import ConcreteModel
 
 from driftplan.optim import model
 from driftplan.optim.backends import Backend
 from driftplan.optim.methods import Method
+from driftplan.optim.pyomo_names import ConcreteModel
 from driftplan.optim.symbolic import Program
 from driftplan.optim.trial import Trial
 

@@ -6,7 +6,7 @@ subexpressions therefore get variables of their own. `symbolic` substitutes them
 
 from typing import Any
 
-from pyomo.core import ConcreteModel, Constraint, ConstraintList, VarList, value
+from driftplan.optim.pyomo_names import ConcreteModel, Constraint, ConstraintList, VarList, value
 
 _LARGEST = 300  # nodes that Pyomo visits for one subexpression
 

@@ -109,7 +109,7 @@ def cheapest_burns(influence: Array, wanted: Array, checks: Array, shapes: Array
     inverse, values, costs = np.zeros((_MAX_ROWS, _MAX_ROWS)), np.zeros(_MAX_ROWS), np.zeros(_MAX_ROWS)
     places, directions, effects = np.zeros(_MAX_ROWS), np.zeros((_MAX_ROWS, 3)), np.zeros((_MAX_ROWS, 6))
     cuts, reach, prices = np.zeros((_MAX_ROWS, 6)), np.zeros(_MAX_ROWS), np.zeros(_MAX_ROWS)
-    column, direction, rows = np.zeros(_MAX_ROWS), np.zeros(3), 6
+    column, direction, rows = np.zeros(_MAX_ROWS), np.zeros(3), len(wanted)
     for i in range(6):
         inverse[i, i], values[i] = 1.0 if wanted[i] >= 0 else -1.0, abs(wanted[i])
         costs[i], places[i] = _PENALTY, _ARTIFICIAL

@@ -9,17 +9,16 @@ from typing import Any
 
 import casadi
 import numpy as np
-from pyomo.core import ConcreteModel, Constraint, Objective, value
-from pyomo.core.expr import numeric_expr as nodes
 
 from driftplan.errors import InputError
 from driftplan.optim import shallow
+from driftplan.optim.pyomo_names import ConcreteModel, Constraint, Objective, expr, value
 from driftplan.propagation.kernel import Array
 
 # CasADi's own operators spend five times as long on choosing among their overloads as these codes do.
 _BINARY = {
-    nodes.ProductExpression: casadi.OP_MUL, nodes.SumExpression: casadi.OP_ADD,
-    nodes.DivisionExpression: casadi.OP_DIV, nodes.PowExpression: casadi.OP_POW,
+    expr.ProductExpression: casadi.OP_MUL, expr.SumExpression: casadi.OP_ADD,
+    expr.DivisionExpression: casadi.OP_DIV, expr.PowExpression: casadi.OP_POW,
 }
 _UNARY = {"neg": casadi.OP_NEG, "abs": casadi.OP_FABS, "sin": casadi.OP_SIN, "cos": casadi.OP_COS,
           "sqrt": casadi.OP_SQRT, "atan": casadi.OP_ATAN, "exp": casadi.OP_EXP, "log": casadi.OP_LOG}
@@ -75,7 +74,7 @@ class Program:
                 return reduce(partial(casadi.SX.binary, code), arguments or [casadi.SX(0.0)])
         if name in _UNARY:
             return casadi.SX.unary(_UNARY[name], *arguments)
-        if isinstance(node, nodes.UnaryFunctionExpression):
+        if isinstance(node, expr.UnaryFunctionExpression):
             return getattr(casadi, name)(*arguments)
         raise InputError(f"the model uses {type(node).__name__}, which has no derivatives; state it smoothly")
 

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Fused multiply-add is the only liberty allowed: reassociation would undo compensated sums.
-_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "nogil": True}
+# No fast-math, not even fused multiply-add: with it, a kernel just compiled rounds differently from its cached copy.
+_OPTIONS = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
