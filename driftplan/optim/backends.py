@@ -19,13 +19,16 @@ _OPTIONS = {
     "slack_bound_push": 1e-5, "slack_bound_frac": 1e-5, "bound_mult_init_method": "mu-based",
     "bound_relax_factor": 0.0, "nlp_scaling_method": "none",
 }
+# A user's constraints or objective may put the answer far from the start.
+_FAR_OPTIONS = {"max_iter": 2000, "mu_init": 1e-3, "bound_push": 1e-2, "bound_frac": 1e-2, "slack_bound_push": 1e-2,
+                "slack_bound_frac": 1e-2, "nlp_scaling_method": "gradient-based"}
 
 
 class Backend:
-    """Ipopt, ready for one program."""
+    """Ipopt, ready for one program. Set `far` if the start may be far from the answer."""
 
-    def __init__(self, program: Program) -> None:
-        self.program = program
+    def __init__(self, program: Program, far: bool = False) -> None:
+        self.program, self._options = program, _OPTIONS | (_FAR_OPTIONS if far else {})
 
     def solve(self) -> Array | None:
         """Leave the last iterate in the model. Return the constraints' multipliers, or None if it did not converge."""
@@ -39,10 +42,10 @@ class Backend:
 
 
 class _Casadi(Backend):
-    def __init__(self, program: Program) -> None:
-        super().__init__(program)
+    def __init__(self, program: Program, far: bool = False) -> None:
+        super().__init__(program, far)
         problem = {"x": program.x, "p": program.p, "f": program.objective, "g": program.bodies}
-        options = {"ipopt": _OPTIONS, "print_time": False, "show_eval_warnings": False, "no_nlp_grad": True,
+        options = {"ipopt": self._options, "print_time": False, "show_eval_warnings": False, "no_nlp_grad": True,
                    "calc_lam_p": False}
         with interruptible():
             self._solver = casadi.nlpsol("burns", "ipopt", problem, options)
@@ -55,8 +58,8 @@ class _Casadi(Backend):
 
 
 class _Cyipopt(Backend):
-    def __init__(self, program: Program) -> None:
-        super().__init__(program)
+    def __init__(self, program: Program, far: bool = False) -> None:
+        super().__init__(program, far)
         x, p, objective, bodies = program.x, program.p, program.objective, program.bodies
         weight, multipliers = casadi.SX.sym("weight"), casadi.SX.sym("multipliers", bodies.numel())
         hessian = casadi.tril(casadi.hessian(weight * objective + casadi.dot(multipliers, bodies), x)[0])
@@ -82,7 +85,7 @@ class _Cyipopt(Backend):
         )
         rows = self.program.row_bounds
         problem = cyipopt.Problem(len(start), rows.shape[1], callbacks, bounds[0], bounds[1], rows[0], rows[1])
-        for option, setting in _OPTIONS.items():
+        for option, setting in self._options.items():
             problem.add_option(option, setting)
         solution, result = problem.solve(start)
         return solution, result["mult_g"], result["status"] in (0, 1)

@@ -32,7 +32,8 @@ class Formulation:
     model: ConcreteModel
 
     def __init__(self, problem: Problem, method: str, backend: str, spare_burns: int) -> None:
-        self._optimise = nlp.Optimiser(method_named(method), backend_named(backend))
+        self._backend = backend_named(backend)
+        self._optimise = nlp.Optimiser(method_named(method), self._backend)
         spare_burns = whole_number("spare_burns", spare_burns, least=0, most=50)
         if problem.transfer.finite_burns:
             raise InputError("finite_burns = true, but the Pyomo model is of impulses; set it to false")
@@ -58,10 +59,15 @@ class Formulation:
         """
         trial = self._trial
         with nlp.LOCK:
-            ipopt = self._optimise.backend(Program(self.model))
+            program = Program(self.model)
+            near, far = self._backend(program), self._backend(program, far=True)
             for attempt in range(_ROUNDS):
                 model.load_flight(self.model, trial)
-                best = nlp.solved(self.model, ipopt, trial)
+                start = program.numbers()[0]
+                for ipopt in (near, far) if attempt else (far, near):
+                    if best := nlp.solved(self.model, ipopt, trial):
+                        break
+                    program.store(start)
                 flown = terminal.fly(best, exact=True) if best else None
                 if flown is None:
                     raise InfeasibleError(

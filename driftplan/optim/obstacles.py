@@ -1,6 +1,7 @@
 """Problems that need no search: those with nothing to do, and those that a limit rules out."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 from driftplan.errors import DriftplanError, InfeasibleError, SolverError
@@ -10,7 +11,9 @@ from driftplan.optim.task import Task
 from driftplan.problems.flight import faults, flown_plan
 from driftplan.problems.plan import Plan, plain
 from driftplan.problems.rendezvous import Problem, Transfer
+from driftplan.propagation.field import ReentryError
 from driftplan.propagation.frames import rtn_axes
+from driftplan.propagation.numerical import Flight
 
 _FEW_REVOLUTIONS = 5  # too few to gain or lose a phase gap without passing through the body
 _MAX_TILT_DEG = 100.0  # beyond it the cheapest way is by near escape, which mean elements do not describe
@@ -62,9 +65,30 @@ def check(task: Task, method: Method) -> None:
                 f"the {who} at {altitude_km:.1f} km, over max_altitude_km = {limits.max_altitude_km:g}; "
                 "raise max_altitude_km"
             )
+    _check_closed_ends(task)
     if limits.max_burns is not None and limits.max_burns < (method.burns or 1):
         needed = f"the method {method.name!r} makes {method.burns}" if method.burns else "the craft do not meet unaided"
         raise InfeasibleError(f"max_burns = {limits.max_burns}, but {needed}; raise max_burns")
+
+
+def _check_closed_ends(task: Task) -> None:
+    """Before the first open day and after the last, the chaser's path is fixed, and must keep the altitudes itself."""
+    problem, limits = task.problem, task.problem.transfer
+    for when, until, flight in (
+        ("before its first burn", task.spans[0][0], task.flight()),
+        ("after its last burn", task.spans[-1][1], Flight(task.field, problem._aim, problem.duration_s)),
+    ):
+        if not math.isfinite(until):
+            continue
+        with suppress(ReentryError):
+            flight.coast_to(until * problem.body.time_s)
+        if flight.extremes[0] < task.floor or flight.extremes[1] > task.ceiling:
+            high = int(flight.extremes[0] >= task.floor)
+            key, altitude_km = ("min_altitude_km", "max_altitude_km")[high], flight.altitudes_km[high]
+            raise InfeasibleError(
+                f"no_burn_days leaves the chaser to reach {altitude_km:.1f} km {when}, beyond {key} = "
+                f"{getattr(limits, key):g}; {_MENDS[key]}, or shorten no_burn_days"
+            )
 
 
 def without_limits(problem: Problem) -> Problem:

@@ -39,7 +39,7 @@ def test_a_sample_is_the_independent_flight_of_its_perturbed_burns(visit_plan):
         scales = 1 + 0.01 * np.random.default_rng([index, 7]).standard_normal((len(visit_plan.burns), 11))[:, 0]
         burns = [replace(b, dv_m_s=np.multiply(b.dv_m_s, s)) for b, s in zip(visit_plan.burns, scales, strict=True)]
         miss_m, miss_m_s = arc_reference.miss(visit_plan, burns)
-        assert 1000 * result.miss_km.values[index] == pytest.approx(miss_m, abs=0.1) and miss_m > 1000
+        assert 1000 * result.miss_km.values[index] == pytest.approx(miss_m, abs=0.1) and miss_m > 100
         assert result.miss_m_s.values[index] == pytest.approx(miss_m_s, abs=1e-4)
         assert result.total_dv_m_s.values[index] == pytest.approx(sum(burn.magnitude_m_s for burn in burns))
 

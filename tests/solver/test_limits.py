@@ -62,6 +62,12 @@ def test_closed_days_cost_the_drift_that_they_take(free_m_s):
     assert plan.total_dv_m_s == pytest.approx(free_m_s * 40 / 30, rel=0.05)
 
 
+def test_closed_days_that_let_the_chaser_dip_under_the_floor():
+    chaser = orbit(500, 51.6, 0, 180, e=0.02)
+    with pytest.raises(driftplan.InfeasibleError, match="before its first burn, beyond min_altitude_km = 400"):
+        driftplan.solve(problem(chaser, orbit(600, 51.6), 10, min_altitude_km=400, no_burn_days=[[0, 1]]))
+
+
 def test_limits_together():
     windows = [[day, day + 2] for day in range(0, 40, 7)]
     plan = driftplan.solve(next_plane(max_burn_m_s=30, min_burn_spacing_s=20000, no_burn_days=windows, max_burns=12))

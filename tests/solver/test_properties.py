@@ -23,9 +23,11 @@ def test_turning_both_orbits_about_the_pole_leaves_the_cost(seed):
 def test_plans_keep_random_limits(seed):
     problem, uniform = draw(seed)[1], np.random.default_rng(seed).uniform
     free, days = driftplan.solve(problem), problem.transfer.duration_days
+    coasting = [driftplan.propagate(o, np.linspace(0, days * 86400, 3000)) for o in (problem.chaser, problem.target)]
+    lowest_km = np.linalg.norm(np.vstack(coasting)[:, :3], axis=1).min() - problem.body.radius_km
     limits = replace(
         problem.transfer, max_burn_m_s=free.total_dv_m_s * uniform(0.15, 0.4), min_burn_spacing_s=uniform(0, 9000),
-        no_burn_days=[[0, days * uniform(0, 0.05)]], min_altitude_km=free.lowest_altitude_km - uniform(0, 20),
+        no_burn_days=[[0, days * uniform(0, 0.05)]], min_altitude_km=min(free.lowest_altitude_km, lowest_km) - 1,
     )
     plan = driftplan.solve(replace(problem, transfer=limits))
     times_s = np.array([burn.t_s for burn in plan.burns])
