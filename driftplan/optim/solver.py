@@ -27,7 +27,7 @@ _COULD_WIN = 0.999  # a rival must promise this share of the best cost, to be wo
 def solve(problem: Problem, method: str = "optimal", backend: str = "casadi", start: Plan | None = None) -> Plan:
     """The cheapest plan of impulses that the method finds."""
     optimise = Optimiser(method_named(method), backend_named(backend))
-    task = Task.of(problem)  # 1. mean states
+    task = Task.of(problem, start)  # 1. mean states
     coasting = obstacles.coasting_plan(task, method)
     if coasting is not None:
         return coasting

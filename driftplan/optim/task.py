@@ -8,6 +8,7 @@ import numpy as np
 from driftplan.errors import InfeasibleError
 from driftplan.optim.calibration import mean_state
 from driftplan.problems.flight import as_flown, chaser_flight
+from driftplan.problems.plan import Plan
 from driftplan.problems.rendezvous import Problem
 from driftplan.propagation.bodies import DAY_S
 from driftplan.propagation.elements import LONGITUDE, TAU
@@ -18,6 +19,7 @@ from driftplan.propagation.numerical import Flight
 # Limits are planned this far inside, so that the last corrections of the terminal iteration keep them.
 _TIME_MARGIN_S = 2.0
 _SIZE_MARGIN = 1e-4
+_USUAL_BURNS = 4  # more may come from spreading
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,7 @@ class Task:
 
     If the chaser's own orbit breaks an altitude limit, the first burn must come within `first_within` radians of
     the start; likewise the last within `last_within` of the meeting, for the target's. Otherwise they are infinite.
+    A warm start shows `usual_burns` to be needed, so no time goes on trying fewer.
     """
 
     problem: Problem
@@ -44,11 +47,14 @@ class Task:
     spacing: float
     first_within: float
     last_within: float
+    usual_burns: int
 
     @staticmethod
-    def of(problem: Problem) -> "Task":
-        """Convert both craft to mean elements, and the limits to kernel units."""
+    def of(problem: Problem, earlier: Plan | None = None) -> "Task":
+        """Convert both craft to mean elements, and the limits to kernel units. `earlier` is a warm start's plan."""
         problem = as_flown(problem)
+        if earlier:
+            problem._learn_from(earlier.problem)
         flight, body, limits = chaser_flight(problem), problem.body, problem.transfer
         gravity = Field.gravity(body, problem.forces, flight.field.sense)
         spacing_s = limits.min_burn_spacing_s + _TIME_MARGIN_S if limits.min_burn_spacing_s else 0.0
@@ -67,6 +73,7 @@ class Task:
             spacing=spacing_s / body.time_s,
             first_within=_radians_within(Flight(gravity, flight.state), 1, floor, ceiling),
             last_within=_radians_within(Flight(gravity, problem._aim), -1, floor, ceiling),
+            usual_burns=min(len(earlier.burns), _USUAL_BURNS) if earlier else 0,
         )
 
     @property

@@ -33,7 +33,7 @@ def _without(trial: Trial, j: int) -> Trial:
 def pruned(trial: Trial) -> Trial:
     """The trial without the burns that the others can stand in for at no cost."""
     allowed = merit(trial) * (1 + _WORTH_A_BURN)
-    while len(trial.places) > 2:
+    while len(trial.places) > max(2, trial.task.usual_burns):
         options = (_without(trial, j) for j in np.argsort(trial.sizes))
         fewer = next((t for t in options if t.miss_size < 10 * ARRIVED and merit(t) <= allowed), None)
         if fewer is None:

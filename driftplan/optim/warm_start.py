@@ -21,7 +21,9 @@ from driftplan.propagation.elements import TAU, latitude_argument, wrapped
 from driftplan.propagation.kernel import Array
 
 _SAME_DRIFT = 0.2  # share of the cost, as a change of circular speed, within which two drift orbits are of one kind
-_LEVEL = 3e-4  # share of the cost that a turn more or less must change, to be worth trying
+# The share of the cost that a turn more or less must change, to be worth trying; the larger one holds where the
+# durations are so close that the earlier plan all but fixes the choice.
+_LEVEL, _LEVEL_WHEN_CLOSE, _CLOSE = 3e-4, 3e-3, 0.015
 _MAX_BURNS = 16  # more come from spreading, which the search leaves for later
 
 
@@ -52,7 +54,8 @@ def from_plan(task: Task, row: Array, plan: Plan) -> WarmStart | None:
     options = [plain, _with_burns_of(plan, plain)] if len(plan.burns) <= _MAX_BURNS else [plain]
     seed = min((with_turns(option, plain.turns + offset).restored() for option in options), key=merit)
     expected = plan.total_dv_m_s / task.unit_m_s * row[COST] / earlier[COST]
-    return WarmStart(seed, float(expected), _level(task, row, constants))
+    close = abs(plan.duration_s / task.problem.duration_s - 1) < _CLOSE
+    return WarmStart(seed, float(expected), _slope(task, row, constants) < (_LEVEL_WHEN_CLOSE if close else _LEVEL))
 
 
 def _revolutions(task: Task, plan: Plan) -> float:
@@ -68,11 +71,12 @@ def _scanned_revolutions(start: Array, aim: Array, row: Array) -> float:
     return float((aim[6] - start[6] - node) / TAU + row[TURNS] - row[WAY])
 
 
-def _level(task: Task, row: Array, constants: Array) -> bool:
+def _slope(task: Task, row: Array, constants: Array) -> float:
+    """The share of the cost that a turn more or less changes."""
     neighbours, ends = np.empty((2, len(row))), open_ends(task)
     for neighbour, step in zip(neighbours, (-1.0, 1.0), strict=True):
         drift_orbit.drift_orbit(*ends, row[TURNS] + step, 0, constants, neighbour)
-    return bool(np.abs(neighbours[:, COST] / row[COST] - 1).max() < _LEVEL)
+    return float(np.abs(neighbours[:, COST] / row[COST] - 1).max())
 
 
 def _with_burns_of(plan: Plan, trial: Trial) -> Trial:

@@ -14,7 +14,7 @@ from driftplan.propagation.forces import Forces
 from driftplan.propagation.kernel import Array
 from driftplan.propagation.numerical import Flight
 from driftplan.propagation.orbits import Orbit
-from driftplan.propagation.propagators import MAX_DAYS, MAX_REVOLUTIONS, count_revolutions
+from driftplan.propagation.propagators import MAX_DAYS, MAX_REVOLUTIONS, Milestone, count_revolutions
 
 STALE_DAYS = 14.0  # by then an element set has typically drifted tens of kilometres along track
 _DEFAULT_FLOOR_KM = {"earth": 200.0, "mars": 200.0, "moon": 20.0}
@@ -189,8 +189,9 @@ class Problem:
             raise InputError("the transfer has no duration; give revolutions or duration_days (--revolutions, --days)")
         span_s = days * DAY_S if days else 1.05 * self.target._period_s() * (revolutions or 0)
         flight = self.target._flight(self.forces, (0.0, span_s))
+        passed = list(self._milestones)
         try:
-            flown = count_revolutions(flight, t_s=span_s if days else None, revolutions=revolutions)
+            flown = count_revolutions(flight, span_s if days else None, revolutions, passed)
         except ReentryError as error:
             raise InfeasibleError(
                 f"the target decays after {error.t_s / DAY_S:.1f} days, before the meeting; shorten the duration, "
@@ -198,7 +199,18 @@ class Problem:
             ) from None
         if flight.extremes[0] < 1:
             raise InfeasibleError(f"the target hits {self.body.name} before the meeting; shorten the duration")
+        self._set("_milestones", passed)
         return flight, flown
+
+    @cached_property
+    def _milestones(self) -> list[Milestone]:
+        """What is known of the target's flight."""
+        return []
+
+    def _learn_from(self, other: "Problem") -> None:
+        """Take over another problem's flight of the same target. The Sun's and Moon's tables depend on the span."""
+        if (other.target, other.forces) == (self.target, self.forces) and not self.forces.third_bodies:
+            self._set("_milestones", other._milestones)
 
     @cached_property
     def _aim(self) -> Array:

@@ -1,6 +1,7 @@
 """States of an orbit at any times, from either propagator."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,7 @@ from driftplan.propagation.orbits import Orbit
 MODELS = ("semi-analytic", "numerical")
 MAX_DAYS = 20 * 365.25
 MAX_REVOLUTIONS = 100_000
+_STAGE = 128 * TAU  # short enough that the first-order rate tells how many whole turns the node has made
 
 
 def propagate(orbit: Orbit, times_s: ArrayLike, forces: Forces | None = None, model: str = "semi-analytic") -> Array:
@@ -70,16 +72,32 @@ def _axis(point: Array) -> float:
     return float(point[0] / (1 - point[1] ** 2 - point[2] ** 2))
 
 
-def count_revolutions(flight: Flight, t_s: float | None = None, revolutions: float | None = None) -> float:
+class Milestone(NamedTuple):
+    """A flight after a whole number of stages, and the revolutions that it had flown."""
+
+    point: Array
+    extremes: Array
+    flown: float
+
+
+def count_revolutions(
+    flight: Flight, t_s: float | None = None, revolutions: float | None = None, passed: list[Milestone] | None = None
+) -> float:
     """Coast to a time, or until `revolutions` are flown, and return the revolutions flown, node to node.
 
-    An equatorial orbit has no node, so it counts from where J2 would take one.
+    An equatorial orbit has no node, so it counts from where J2 would take one. `passed` holds the milestones of any
+    earlier flight from the same start, which save time without changing a digit, and is left with this flight's.
     """
+    passed = [] if passed is None else passed
+    last_t = math.inf if t_s is None else t_s / flight.field.body.time_s - _STAGE / 2 * _axis(flight.point) ** 1.5
+    last_flown = math.inf if revolutions is None else revolutions - _STAGE / 2 / TAU
+    passed[:] = [milestone for milestone in passed if milestone.point[TIME] < last_t and milestone.flown < last_flown]
     flown = 0.0
+    if passed:
+        flight.point, flight.extremes, flown = passed[-1].point.copy(), passed[-1].extremes.copy(), passed[-1].flown
     while True:
         before, rate = flight.point.copy(), node_rate(flight)
-        # Stages short enough that the first-order rate tells how many whole turns the node has made.
-        stage = TAU * 500
+        stage = _STAGE
         if revolutions is not None:
             stage = min(stage, TAU * (revolutions - flown) / (1 - rate))
             if abs(stage) < 1e-8:
@@ -90,9 +108,12 @@ def count_revolutions(flight: Flight, t_s: float | None = None, revolutions: flo
         elif t_s / flight.field.body.time_s - before[TIME] > 1.2 * stage * _axis(before) ** 1.5:
             flight.coast_to_longitude(unwrapped_longitude(before) + stage)
         else:
+            stage = 0.0
             flight.coast_to(t_s)
         travelled = unwrapped_longitude(flight.point) - unwrapped_longitude(before)
         turn = rate * travelled
         if min(math.hypot(*before[3:5]), math.hypot(*flight.point[3:5])) > 1e-3:
             turn += wrapped(math.atan2(flight.point[4], flight.point[3]) - math.atan2(before[4], before[3]) - turn)
         flown += (travelled - turn) / TAU
+        if stage == _STAGE:
+            passed.append(Milestone(flight.point.copy(), flight.extremes.copy(), flown))

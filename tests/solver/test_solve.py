@@ -129,6 +129,15 @@ def test_a_warm_start_gives_the_cold_cost(globalstar_plan):
     assert driftplan.solve(longer, start=globalstar_plan).total_dv_m_s == pytest.approx(cold_m_s, rel=1e-3)
 
 
+@pytest.mark.parametrize("duration", [{"revolutions": 2010}, {"revolutions": 1540}, {"days": 152.1}, {"days": 170}])
+def test_a_start_read_from_a_file_gives_the_same_digits(globalstar_plan, duration):
+    first, second = (
+        driftplan.solve(driftplan.load("globalstar", **duration), start=start).to_dict()
+        for start in (globalstar_plan, driftplan.load_plan(globalstar_plan.to_dict()))
+    )
+    assert first == second
+
+
 def test_a_start_from_another_problem_does_no_harm(globalstar_plan):
     other = problem(orbit(700, 98), orbit(800, 98.5, 12), 150)
     cold_m_s = driftplan.solve(other).total_dv_m_s
