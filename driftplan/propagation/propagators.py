@@ -33,7 +33,9 @@ def propagate(orbit: Orbit, times_s: ArrayLike, forces: Forces | None = None, mo
         raise InputError(f"model = {model!r} is not known; use 'semi-analytic' or 'numerical'")
     times = _checked_times(times_s)
     start = orbit._flight(forces or Forces(), (times.min(initial=0), times.max(initial=0)))
-    field, states = start.field, np.tile(start.state, (len(times), 1))
+    field, states = start.field, np.empty((len(times), 6))
+    if not times.all():
+        states[times == 0] = start.state
     for way in (1, -1):
         rows = np.flatnonzero(way * times > 0)
         if not len(rows):
