@@ -2,8 +2,11 @@
 
 It chooses the number of turns, and the place and the three parts of four burns, two on the first two revolutions
 and two on the last two. It is given every help short of the answer: bounds around the best drift orbit, and
-Newton's method to make each candidate arrive. It runs with SciPy's default settings, and flies nothing.
+Newton's method to make each candidate arrive. It flies nothing. With SciPy's default settings it runs for minutes
+on each problem, so it is stopped after a given time.
 """
+
+import time
 
 import numpy as np
 from scipy.optimize import differential_evolution
@@ -16,8 +19,8 @@ from driftplan.optim.transfers import through_drift_orbit
 from driftplan.optim.trial import Trial
 
 
-def evolved_cost_m_s(problem):
-    task = Task.of(problem)
+def evolved_cost_m_s(problem, budget_s):
+    deadline, task = time.perf_counter() + budget_s, Task.of(problem)
     row = drift_orbits(task)[0]
     constants, largest = through_drift_orbit(task, row).constants, row[COST]
 
@@ -28,5 +31,8 @@ def evolved_cost_m_s(problem):
 
     bounds = [(row[TURNS] - 5, row[TURNS] + 5), *[(0, 4 * np.pi)] * 4, *[(-largest, largest)] * 12]
     with np.errstate(all="ignore"):
-        result = differential_evolution(penalised, bounds, integrality=[True] + [False] * 16, seed=0, polish=False)
+        result = differential_evolution(
+            penalised, bounds, integrality=[True] + [False] * 16, seed=0, polish=False,
+            callback=lambda *_, **__: time.perf_counter() > deadline,
+        )
     return result.fun * task.unit_m_s

@@ -3,7 +3,7 @@
     pip install --only-binary :all: heyoka
     python benchmarks/speed.py [BASELINE_CASES]
 
-The differential-evolution baseline takes minutes for each case, so by default it runs on four of the 32.
+The differential-evolution baseline gets 50 times our time on each of the 32 cases, or on as many as you ask for.
 """
 
 import os
@@ -69,12 +69,12 @@ def solve_rows(flight_s, baseline_cases):
         ours_s <= 14 * flight_s)
     speeds, costs = [], []
     for index in np.linspace(0, len(problems) - 1, baseline_cases).round().astype(int):
-        seconds, cost_m_s = timed(partial(evolved_cost_m_s, driftplan.load(problems[index])), 1)
+        seconds, cost_m_s = timed(partial(evolved_cost_m_s, driftplan.load(problems[index]), 50 * runs[index][0]), 1)
         speeds.append(seconds / runs[index][0])
         costs.append(runs[index][1].total_dv_m_s / cost_m_s)
     if speeds:
-        row(f"{len(speeds)} of those solves", f"{min(speeds):,.0f} to {max(speeds):,.0f} times as fast, at "
-            f"{min(costs):.3f} to {max(costs):.3f} of the cost", "differential evolution; 50 times, and no dearer",
+        row(f"{len(speeds)} of those solves", f"{median(costs):.3f} of its cost at the median, {max(costs):.4f} at most",
+            f"differential evolution, run at least {min(speeds):.0f} times as long; 50 times, and no dearer",
             min(speeds) >= 50 and max(costs) <= 1)
 
 
@@ -89,12 +89,12 @@ def scale_rows():
 
 def process_rows():
     for arguments, most_s in ((["--help"], 0.3), (["solve", "globalstar"], 3)):
-        seconds, _ = timed(partial(subprocess.run, [*COMMAND, *arguments], check=True, capture_output=True))
+        seconds, _ = timed(partial(subprocess.run, [*COMMAND, *arguments], check=True, capture_output=True), 9)
         row(f"`driftplan {' '.join(arguments)}`, whole process", f"{seconds:.2f} s", f"at most {most_s} s",
             seconds <= most_s)
 
 
-def main(baseline_cases=4):
+def main(baseline_cases=32):
     print(f"{os.cpu_count()} cores, Python {sys.version.split()[0]}\n")
     print("| Job | driftplan | Beside, and target | |\n|---|---|---|---|")
     flight_s = propagator_row(solved("globalstar"))

@@ -37,6 +37,7 @@ from driftplan.propagation.kernel import Array, kernel
 
 _NUDGE = 0.01  # radians of L for the difference that gives (∂w/∂x) F
 _MAX_TURN = 0.3  # radians that the periapsis or the Moon may move against the node in one step
+_MAX_ZONAL_TURN = 0.45  # the same under zonals alone; the error grows as its fourth power
 _MAX_DECAY = 3e-4  # radii that drag may take in one step: a twentieth of a scale height
 _MAX_STEP = 500 * TAU
 _SETTLED = 1e-10  # each pass gains three digits, and rounding in the difference above stops them near 1e-12
@@ -202,7 +203,7 @@ def _step_size(x: Array, slope: Array, apse: float, node: float, forces: Array) 
     fastest = abs(apse - node) + 30 * (abs(slope[1]) + abs(slope[2])) + 0.3 * abs(forces[ZONALS]) / (x[0] * x[0])
     if forces[THIRD_BODIES] > 0:
         fastest += abs(node) + 0.0025 * slope[TIME]  # the Moon moves 0.0022 radians in Earth's unit of time
-    step = min(_MAX_STEP, _MAX_TURN / (fastest + 1e-300))
+    step = min(_MAX_STEP, (_MAX_TURN if forces[BEYOND_ZONALS] > 0 else _MAX_ZONAL_TURN) / (fastest + 1e-300))
     if forces[DRAG] > 0:
         step = min(step, _MAX_DECAY / (abs(slope[0]) + 1e-300))
     return max(step, 1.0)
