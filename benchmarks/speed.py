@@ -73,7 +73,8 @@ def solve_rows(flight_s, baseline_cases):
         speeds.append(seconds / runs[index][0])
         costs.append(runs[index][1].total_dv_m_s / cost_m_s)
     if speeds:
-        row(f"{len(speeds)} of those solves", f"{median(costs):.3f} of its cost at the median, {max(costs):.4f} at most",
+        row(f"{len(speeds)} of those solves",
+            f"{median(costs):.3f} of its cost at the median, {max(costs):.4f} at most",
             f"differential evolution, run at least {min(speeds):.0f} times as long; 50 times, and no dearer",
             min(speeds) >= 50 and max(costs) <= 1)
 
