@@ -119,9 +119,8 @@ def test_samples_depend_on_the_seed_alone(visit_plan):
     here = disperse(visit_plan, **options, samples=25)
     with joblib.parallel_config(backend="loky", n_jobs=2):
         shared = driftplan.disperse(visit_plan, **options, samples=25)
-    # A kernel that this process has just compiled may round otherwise than the workers' copy from the cache.
-    assert shared.miss_km.values == pytest.approx(here.miss_km.values, abs=1e-8)
-    assert shared.total_dv_m_s.values == pytest.approx(here.total_dv_m_s.values, abs=1e-8)
+    assert shared.miss_km.values == here.miss_km.values
+    assert shared.total_dv_m_s.values == here.total_dv_m_s.values
     assert disperse(visit_plan, **options, samples=3).miss_km.values == here.miss_km.values[:3]
     assert disperse(visit_plan, **options | {"seed": 6}, samples=3).miss_km.values != here.miss_km.values[:3]
 
